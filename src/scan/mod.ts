@@ -1,1 +1,11 @@
-export {};
+export {
+  controllerMessages,
+  nrpnMessages,
+  type ParameterMessageOptions,
+  rpnMessages,
+  toControlChanges,
+  type ValueMessageOptions,
+} from "./build.ts";
+export * from "./controller_scanner.ts";
+export * from "./parameter_scanner.ts";
+export type * from "./types.ts";

@@ -1,0 +1,33 @@
+import { checkMessage } from "../message/table.ts";
+import type { ControlChange, Message } from "../message/types.ts";
+
+/** The result of most messages, shared so that they allocate nothing. */
+export const NOTHING: readonly never[] = Object.freeze([]);
+
+/** Whether `value` is a channel. With `isDataByte`, the quick test before a full `checkMessage`. */
+export function isChannel(value: number): boolean {
+  return (value - 1 & 0x0f) + 1 === value;
+}
+
+export function isDataByte(value: number): boolean {
+  return (value & 0x7f) === value;
+}
+
+/**
+ * Whether a message is a control change. Throws for a malformed one, and for what is neither a
+ * message nor a meta event, such as the `{ message, time }` around one.
+ */
+export function isControlChange(
+  verb: string,
+  message: Message | { readonly type: string },
+): message is ControlChange {
+  if (message?.type !== "controlChange") {
+    if (typeof message?.type !== "string") checkMessage(verb, message as Message);
+    return false;
+  }
+  const { channel, controller, value } = message as ControlChange;
+  if (!(isChannel(channel) && isDataByte(controller) && isDataByte(value))) {
+    checkMessage(verb, message as Message);
+  }
+  return true;
+}
