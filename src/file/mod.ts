@@ -1,1 +1,10 @@
-export {};
+export * from "./create.ts";
+export { isMetaMessage } from "./meta.ts";
+export type * from "./meta_types.ts";
+export * from "./notes.ts";
+export * from "./read.ts";
+export { MidiFileError } from "./repairs.ts";
+export { type TempoChange, TempoMap } from "./tempo_map.ts";
+export * from "./timeline.ts";
+export type * from "./types.ts";
+export * from "./write.ts";
