@@ -1,0 +1,146 @@
+import { Controller, Rpn } from "../message/names.ts";
+import { type Cell, settled, stepped, withLsb, withMsb } from "./cell.ts";
+
+// A key names one value of a channel: a controller number, or one of these plus a parameter number.
+export const NRPN_KEYS = 1 << 14;
+export const RPN_KEYS = 2 << 14;
+export const NO_KEY = -1;
+
+const PAGE_SIZE = 128;
+const PAGE_COUNT = (3 << 14) / PAGE_SIZE;
+
+/** Which values are kept, and what an MSB does. */
+export interface ControlRules {
+  readonly acceptAnyController: boolean;
+  readonly acceptAnyNrpn: boolean;
+  readonly msbClearsLsb: boolean;
+}
+
+/** The controllers and parameters of one channel. It knows no defaults and no mode messages. */
+export class ChannelControls {
+  readonly #rules: ControlRules;
+  /** Cells by key, in pages made on first use. Plain arrays copy much faster than typed ones. */
+  readonly #pages: (Cell[] | undefined)[] = new Array(PAGE_COUNT);
+  /** Each kind of parameter has a number of its own; data goes to the kind addressed last. */
+  rpn: number = Rpn.null;
+  nrpn: number = Rpn.null;
+  isRpnSelected = true;
+
+  constructor(rules: ControlRules) {
+    this.#rules = rules;
+  }
+
+  get selectedKey(): number {
+    if (this.isRpnSelected) return this.rpn === Rpn.null ? NO_KEY : RPN_KEYS + this.rpn;
+    return this.nrpn === Rpn.null ? NO_KEY : NRPN_KEYS + this.nrpn;
+  }
+
+  cell(key: number): Cell {
+    const page = this.#pages[key >> 7];
+    return page === undefined ? 0 : page[key & 0x7f];
+  }
+
+  /** The keys from `first` on, one of the two kinds of parameter, whose cells hold something. */
+  parameterKeys(first: number): number[] {
+    const keys: number[] = [];
+    for (let start = first; start <= first + Rpn.null; start += PAGE_SIZE) {
+      this.#pages[start >> 7]?.forEach((cell, index) => cell !== 0 && keys.push(start + index));
+    }
+    return keys;
+  }
+
+  /** Gives `fallback` to the unknown halves of a value, which is tracked from then on. */
+  settle(key: number, fallback: number): Cell {
+    const cell = settled(this.cell(key), fallback, stepSize(key));
+    this.#page(key)[key & 0x7f] = cell;
+    return cell;
+  }
+
+  /** Takes a control change below 120, and gives the key of the value that it wrote, if any. */
+  write(controller: number, value: number): number {
+    // The cases are literals because the engine makes a jump table only of those.
+    switch (controller) {
+      case 96: // Data increment
+      case 97: // Data decrement
+        return this.#step(this.selectedKey, controller === 96 ? 1 : -1);
+      case 98: // NRPN LSB
+      case 99: // NRPN MSB
+        this.nrpn = withHalf(this.nrpn, controller === 99, value);
+        this.isRpnSelected = false;
+        return NO_KEY;
+      case 100: // RPN LSB
+      case 101: // RPN MSB
+        this.rpn = withHalf(this.rpn, controller === 101, value);
+        this.isRpnSelected = true;
+        return NO_KEY;
+    }
+    const isLsb = controller >> 5 === 1;
+    const number = isLsb ? controller - 32 : controller;
+    const key = number === Controller.dataEntry ? this.selectedKey : number;
+    if (!this.#isTracked(key)) return NO_KEY;
+    const page = this.#page(key);
+    const old = page[key & 0x7f];
+    if (isLsb) page[key & 0x7f] = withLsb(old, value);
+    else {
+      const clearsLsb = this.#rules.msbClearsLsb && controller < 32;
+      page[key & 0x7f] = withMsb(clearsLsb ? withLsb(old, 0) : old, value);
+    }
+    return key;
+  }
+
+  /** Reset All Controllers, by RP-015. */
+  resetControllers(): void {
+    const page = this.#page(0);
+    for (let controller = 0; controller < PAGE_SIZE; controller++) {
+      if (!survivesReset(controller)) page[controller] = 0;
+    }
+    this.rpn = this.nrpn = Rpn.null;
+    this.isRpnSelected = true;
+  }
+
+  clone(): ChannelControls {
+    const copy = new ChannelControls(this.#rules);
+    for (let index = 0; index < PAGE_COUNT; index++) {
+      const page = this.#pages[index];
+      if (page !== undefined) copy.#pages[index] = page.slice();
+    }
+    copy.rpn = this.rpn;
+    copy.nrpn = this.nrpn;
+    copy.isRpnSelected = this.isRpnSelected;
+    return copy;
+  }
+
+  /** RP-018 has the data byte of a step ignored. */
+  #step(key: number, steps: number): number {
+    if (!this.#isTracked(key)) return NO_KEY;
+    this.#page(key)[key & 0x7f] = stepped(this.cell(key), steps, stepSize(key));
+    return key;
+  }
+
+  #isTracked(key: number): boolean {
+    if (key === NO_KEY) return false;
+    const rules = this.#rules;
+    return (key & NRPN_KEYS ? rules.acceptAnyNrpn : rules.acceptAnyController) ||
+      this.cell(key) !== 0;
+  }
+
+  #page(key: number): Cell[] {
+    return this.#pages[key >> 7] ??= new Array(PAGE_SIZE).fill(0);
+  }
+}
+
+function withHalf(number: number, isMsb: boolean, byte: number): number {
+  return isMsb ? byte << 7 | number & 0x7f : number & 0x3f80 | byte;
+}
+
+/** By RP-018, coarse tuning, tuning program and tuning bank step their MSB. */
+function stepSize(key: number): number {
+  return key >= RPN_KEYS + Rpn.coarseTuning && key <= RPN_KEYS + Rpn.tuningBank ? 128 : 1;
+}
+
+function survivesReset(controller: number): boolean {
+  return controller === Controller.bankSelect || controller === Controller.volume ||
+    controller === Controller.pan ||
+    (controller >= Controller.soundVariation && controller <= Controller.soundController10) ||
+    (controller >= Controller.reverb && controller <= Controller.phaser);
+}
