@@ -2,7 +2,7 @@ import { Batch } from "./batch.ts";
 import type { Parser } from "./parser.ts";
 
 /** A chunk is parsed and delivered this many bytes at a time, so its size costs no memory. */
-const STRETCH = 1024;
+const STRETCH = 4096;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 /** Walks one chunk through a parser, batch by batch. */

@@ -60,18 +60,21 @@ export class Decoder {
   decode(bytes: Uint8Array | readonly number[]): Message[] {
     const outer = this.#cursor;
     const cursor = this.#open(bytes);
-    const messages: Message[] = [];
+    let messages: Message[] = [];
+    let length = 0;
     let failure: Failure;
     try {
       for (let batch = cursor.next(); batch !== undefined; batch = cursor.next()) {
         const { items, count, extras } = batch;
+        // Making room at once is much quicker than growing by each message.
+        if (length === 0) messages = new Array(count);
         for (let index = 0, extraIndex = 0; index < count; index++) {
           if (items[index] !== EXTRA) {
-            messages.push(fromPacked(items[index]));
+            messages[length++] = fromPacked(items[index]);
             continue;
           }
           const extra = extras[extraIndex++];
-          if (extra instanceof Uint8Array) messages.push({ type: "sysex", data: extra });
+          if (extra instanceof Uint8Array) messages[length++] = { type: "sysex", data: extra };
           else failure = attempt(this.#onProblem, extra, failure);
         }
       }
@@ -80,6 +83,7 @@ export class Decoder {
       this.#cursor = outer;
     }
     if (failure !== undefined) throw failure.error;
+    if (length < messages.length) messages.length = length;
     return messages;
   }
 

@@ -5,6 +5,9 @@ import { checkScannerOptions } from "./options.ts";
 import { ParameterChannel } from "./parameter_channel.ts";
 import type { ParameterChange, ScannerOptions } from "./types.ts";
 
+/** Stands in where nothing has to wait, as reading the system clock costs more than scanning. */
+const LONG_AGO = { now: (): number => -Infinity };
+
 /**
  * Assembles RPN and NRPN changes from control changes, on 16 independent channels. With `x` and
  * `y` for the two bytes of the number, and `MSB` for data entry, increment or decrement, it takes:
@@ -31,11 +34,13 @@ import type { ParameterChange, ScannerOptions } from "./types.ts";
  */
 export class ParameterScanner {
   readonly #options: Required<ScannerOptions>;
+  readonly #arrivalClock: { now(): number };
   #channels: ParameterChannel[] = [];
 
   /** With no options, the timeout is 0: a lone MSB comes out at the next poll. */
   constructor(options: ScannerOptions = { timeout: 0 }) {
     this.#options = checkScannerOptions(options);
+    this.#arrivalClock = this.#options.timeout === 0 ? LONG_AGO : this.#options.clock;
     this.reset();
   }
 
@@ -52,9 +57,9 @@ export class ParameterScanner {
     // The cases are literals because the engine makes a jump table only of those.
     switch (controller) {
       case 6: // Data entry MSB
-        return channel.takeMsb(value, time, this.#options.clock);
+        return channel.takeMsb(value, time, this.#arrivalClock);
       case 38: // Data entry LSB
-        return channel.takeLsb(value, time, this.#options.clock);
+        return channel.takeLsb(value, time, this.#arrivalClock);
       case 96:
         return channel.takeStep("increment", value);
       case 97:

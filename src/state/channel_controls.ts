@@ -60,6 +60,9 @@ export class ChannelControls {
   write(controller: number, value: number): number {
     // The cases are literals because the engine makes a jump table only of those.
     switch (controller) {
+      case 6: // Data entry MSB
+      case 38: // Data entry LSB
+        return this.#store(this.selectedKey, controller, value);
       case 96: // Data increment
       case 97: // Data decrement
         return this.#step(this.selectedKey, controller === 96 ? 1 : -1);
@@ -73,19 +76,9 @@ export class ChannelControls {
         this.rpn = withHalf(this.rpn, controller === 101, value);
         this.isRpnSelected = true;
         return NO_KEY;
+      default:
+        return this.#store(controller < 64 ? controller & 0x1f : controller, controller, value);
     }
-    const isLsb = controller >> 5 === 1;
-    const number = isLsb ? controller - 32 : controller;
-    const key = number === Controller.dataEntry ? this.selectedKey : number;
-    if (!this.#isTracked(key)) return NO_KEY;
-    const page = this.#page(key);
-    const old = page[key & 0x7f];
-    if (isLsb) page[key & 0x7f] = withLsb(old, value);
-    else {
-      const clearsLsb = this.#rules.msbClearsLsb && controller < 32;
-      page[key & 0x7f] = withMsb(clearsLsb ? withLsb(old, 0) : old, value);
-    }
-    return key;
   }
 
   /** Reset All Controllers, by RP-015. */
@@ -108,6 +101,15 @@ export class ChannelControls {
     copy.nrpn = this.nrpn;
     copy.isRpnSelected = this.isRpnSelected;
     return copy;
+  }
+
+  #store(key: number, controller: number, value: number): number {
+    if (!this.#isTracked(key)) return NO_KEY;
+    const page = this.#page(key);
+    let cell = page[key & 0x7f];
+    if (controller < 32 && this.#rules.msbClearsLsb) cell = withLsb(cell, 0);
+    page[key & 0x7f] = controller >> 5 === 1 ? withLsb(cell, value) : withMsb(cell, value);
+    return key;
   }
 
   /** RP-018 has the data byte of a step ignored. */

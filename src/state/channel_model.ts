@@ -5,6 +5,12 @@ import { ChannelControls, NO_KEY } from "./channel_controls.ts";
 import { ChannelNotes } from "./channel_notes.ts";
 import { defaultOf } from "./defaults.ts";
 
+/** 1 for each controller but the two pedals, the two steps and the mode messages. */
+const ONLY_STORED = Uint8Array.from(
+  { length: 128 },
+  (_, controller) => Number(controller < 120 && ![64, 66, 96, 97].includes(controller)),
+);
+
 /** Everything that one channel of an instrument remembers. */
 export class ChannelModel {
   readonly controls: ChannelControls;
@@ -59,13 +65,9 @@ export class ChannelModel {
   }
 
   takeControl(controller: number, value: number): void {
-    if (controller >= Controller.allSoundOff) return this.#takeMode(controller);
-    if (controller === Controller.sustain) this.notes.sustain = value >= 64;
-    else if (controller === Controller.sostenuto) this.notes.sostenuto = value >= 64;
-    else if (controller === Controller.dataIncrement || controller === Controller.dataDecrement) {
-      if (!this.#settleSelected()) return;
+    if (ONLY_STORED[controller] || this.#actOn(controller, value)) {
+      this.controls.write(controller, value);
     }
-    this.controls.write(controller, value);
   }
 
   clone(): ChannelModel {
@@ -76,6 +78,15 @@ export class ChannelModel {
     copy.pressure = this.pressure;
     for (const [note, pressure] of this.polyPressures) copy.polyPressures.set(note, pressure);
     return copy;
+  }
+
+  /** Does what a controller does besides holding a value, and tells whether to store it too. */
+  #actOn(controller: number, value: number): boolean {
+    if (controller === Controller.sustain) this.notes.sustain = value >= 64;
+    else if (controller === Controller.sostenuto) this.notes.sostenuto = value >= 64;
+    else if (controller >= Controller.allSoundOff) this.#takeMode(controller);
+    else return this.#settleSelected();
+    return controller < Controller.allSoundOff;
   }
 
   /** Gives a step a value to start from, and tells whether there is one. */
