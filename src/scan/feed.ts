@@ -4,13 +4,10 @@ import type { ControlChange, Message } from "../message/types.ts";
 /** The result of most messages, shared so that they allocate nothing. */
 export const NOTHING: readonly never[] = Object.freeze([]);
 
-/** Whether `value` is a channel. With `isDataByte`, the quick test before a full `checkMessage`. */
-export function isChannel(value: number): boolean {
-  return (value - 1 & 0x0f) + 1 === value;
-}
-
-export function isDataByte(value: number): boolean {
-  return (value & 0x7f) === value;
+/** Whether these are a channel and two data bytes: the quick test before a full `checkMessage`. */
+export function areInRange(channel: number, first: number, second: number): boolean {
+  return (channel - 1 & 0x0f) + 1 === channel && (first & 0x7f) === first &&
+    (second & 0x7f) === second;
 }
 
 /**
@@ -26,8 +23,6 @@ export function isControlChange(
     return false;
   }
   const { channel, controller, value } = message as ControlChange;
-  if (!(isChannel(channel) && isDataByte(controller) && isDataByte(value))) {
-    checkMessage(verb, message as Message);
-  }
+  if (!areInRange(channel, controller, value)) checkMessage(verb, message as Message);
   return true;
 }

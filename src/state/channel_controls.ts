@@ -1,10 +1,15 @@
 import { Controller, Rpn } from "../message/names.ts";
 import { type Cell, settled, stepped, withLsb, withMsb } from "./cell.ts";
 
-// A key names one value of a channel: a controller number, or one of these plus a parameter number.
-export const NRPN_KEYS = 1 << 14;
-export const RPN_KEYS = 2 << 14;
-export const NO_KEY = -1;
+// A key names one value of a channel: a controller number, or a parameter number plus one of these.
+const FIRST_NRPN = 1 << 14;
+const FIRST_RPN = 2 << 14;
+const NONE = -1;
+const NULL = Rpn.null;
+// The engine folds a constant into the code only if it is neither imported nor exported.
+export const NRPN_KEYS = FIRST_NRPN;
+export const RPN_KEYS = FIRST_RPN;
+export const NO_KEY = NONE;
 
 const PAGE_SIZE = 128;
 const PAGE_COUNT = (3 << 14) / PAGE_SIZE;
@@ -22,8 +27,8 @@ export class ChannelControls {
   /** Cells by key, in pages made on first use. Plain arrays copy much faster than typed ones. */
   readonly #pages: (Cell[] | undefined)[] = new Array(PAGE_COUNT);
   /** Each kind of parameter has a number of its own; data goes to the kind addressed last. */
-  rpn: number = Rpn.null;
-  nrpn: number = Rpn.null;
+  rpn: number = NULL;
+  nrpn: number = NULL;
   isRpnSelected = true;
 
   constructor(rules: ControlRules) {
@@ -31,8 +36,8 @@ export class ChannelControls {
   }
 
   get selectedKey(): number {
-    if (this.isRpnSelected) return this.rpn === Rpn.null ? NO_KEY : RPN_KEYS + this.rpn;
-    return this.nrpn === Rpn.null ? NO_KEY : NRPN_KEYS + this.nrpn;
+    if (this.isRpnSelected) return this.rpn === NULL ? NONE : FIRST_RPN + this.rpn;
+    return this.nrpn === NULL ? NONE : FIRST_NRPN + this.nrpn;
   }
 
   cell(key: number): Cell {
@@ -43,7 +48,7 @@ export class ChannelControls {
   /** The keys from `first` on, one of the two kinds of parameter, whose cells hold something. */
   parameterKeys(first: number): number[] {
     const keys: number[] = [];
-    for (let start = first; start <= first + Rpn.null; start += PAGE_SIZE) {
+    for (let start = first; start <= first + NULL; start += PAGE_SIZE) {
       this.#pages[start >> 7]?.forEach((cell, index) => cell !== 0 && keys.push(start + index));
     }
     return keys;
@@ -70,12 +75,12 @@ export class ChannelControls {
       case 99: // NRPN MSB
         this.nrpn = withHalf(this.nrpn, controller === 99, value);
         this.isRpnSelected = false;
-        return NO_KEY;
+        return NONE;
       case 100: // RPN LSB
       case 101: // RPN MSB
         this.rpn = withHalf(this.rpn, controller === 101, value);
         this.isRpnSelected = true;
-        return NO_KEY;
+        return NONE;
       default:
         return this.#store(controller < 64 ? controller & 0x1f : controller, controller, value);
     }
@@ -87,7 +92,7 @@ export class ChannelControls {
     for (let controller = 0; controller < PAGE_SIZE; controller++) {
       if (!survivesReset(controller)) page[controller] = 0;
     }
-    this.rpn = this.nrpn = Rpn.null;
+    this.rpn = this.nrpn = NULL;
     this.isRpnSelected = true;
   }
 
@@ -104,7 +109,7 @@ export class ChannelControls {
   }
 
   #store(key: number, controller: number, value: number): number {
-    if (!this.#isTracked(key)) return NO_KEY;
+    if (!this.#isTracked(key)) return NONE;
     const page = this.#page(key);
     let cell = page[key & 0x7f];
     if (controller < 32 && this.#rules.msbClearsLsb) cell = withLsb(cell, 0);
@@ -114,15 +119,15 @@ export class ChannelControls {
 
   /** RP-018 has the data byte of a step ignored. */
   #step(key: number, steps: number): number {
-    if (!this.#isTracked(key)) return NO_KEY;
+    if (!this.#isTracked(key)) return NONE;
     this.#page(key)[key & 0x7f] = stepped(this.cell(key), steps, stepSize(key));
     return key;
   }
 
   #isTracked(key: number): boolean {
-    if (key === NO_KEY) return false;
+    if (key === NONE) return false;
     const rules = this.#rules;
-    return (key & NRPN_KEYS ? rules.acceptAnyNrpn : rules.acceptAnyController) ||
+    return (key & FIRST_NRPN ? rules.acceptAnyNrpn : rules.acceptAnyController) ||
       this.cell(key) !== 0;
   }
 
@@ -137,7 +142,7 @@ function withHalf(number: number, isMsb: boolean, byte: number): number {
 
 /** By RP-018, coarse tuning, tuning program and tuning bank step their MSB. */
 function stepSize(key: number): number {
-  return key >= RPN_KEYS + Rpn.coarseTuning && key <= RPN_KEYS + Rpn.tuningBank ? 128 : 1;
+  return key >= FIRST_RPN + Rpn.coarseTuning && key <= FIRST_RPN + Rpn.tuningBank ? 128 : 1;
 }
 
 function survivesReset(controller: number): boolean {

@@ -3,7 +3,7 @@ import { checkChannel, checkInteger, show } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
 import { checkMessage } from "../message/table.ts";
 import type { ChannelMessage, Message, Sysex } from "../message/types.ts";
-import { isChannel, isControlChange, isDataByte } from "../scan/feed.ts";
+import { areInRange, isControlChange } from "../scan/feed.ts";
 import { NRPN_KEYS, RPN_KEYS } from "./channel_controls.ts";
 import { ChannelModel } from "./channel_model.ts";
 import { checkReadable, controllerValue } from "./controller_value.ts";
@@ -139,5 +139,5 @@ export class MidiState {
 /** Notes are most of any song, and this is much quicker than the full check. */
 function isWellFormedNote(message: ChannelMessage): boolean {
   return (message.type === "noteOn" || message.type === "noteOff") &&
-    isChannel(message.channel) && isDataByte(message.note) && isDataByte(message.velocity);
+    areInRange(message.channel, message.note, message.velocity);
 }
