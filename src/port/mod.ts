@@ -1,1 +1,6 @@
-export {};
+export type * from "./driver.ts";
+export type { ListenOptions } from "./emitter.ts";
+export type * from "./events.ts";
+export * from "./loopback.ts";
+export * from "./ports.ts";
+export * from "./system.ts";

@@ -1,1 +1,2 @@
-export {};
+export { Scheduler, type SchedulerOptions } from "./scheduler.ts";
+export * from "./task.ts";

@@ -1,0 +1,214 @@
+import { type DecodeProblem, Decoder } from "../codec/mod.ts";
+import { checkDuration, checkTime, quote } from "../message/check.ts";
+import { LAYOUTS } from "../message/table.ts";
+import type { MidiEvent } from "../message/types.ts";
+import { ControllerScanner, ParameterScanner } from "../scan/mod.ts";
+import type { ControllerChange, ParameterChange } from "../scan/mod.ts";
+import { runnerOf, type Scheduler } from "../schedule/scheduler.ts";
+import { Binding, type BindingSetup } from "./binding.ts";
+import type { InputConnection, InputLink } from "./driver.ts";
+import { Emitter, type ListenOptions } from "./emitter.ts";
+import type { InputEvents, PortEvent, PortState } from "./events.ts";
+import { Gate } from "./gate.ts";
+import { Inbox, sysexBytes } from "./inbox.ts";
+import type { Input, InputOptions, WaitOptions } from "./ports.ts";
+import { TimedScanner } from "./timed_scanner.ts";
+import { waitForEvent } from "./wait_for.ts";
+
+// Longer than a JACK period of 1,024 frames, which can come between the two halves of a value.
+const DEFAULT_SCAN_TIMEOUT = 25;
+const EVENT_TYPES: readonly (keyof InputEvents)[] = [
+  ...["message", "parameter", "controller", "problem", "overflow"] as const,
+  ...["disconnect", "reconnect", "close"] as const,
+  ...LAYOUTS.map(({ type }) => type),
+];
+
+/** The one implementation of {@link Input}. */
+export class InputPort implements Input {
+  readonly name: string;
+  readonly scheduler: Scheduler;
+  readonly #binding: Binding<InputConnection>;
+  readonly #events: Emitter<InputEvents>;
+  readonly #gate: Gate;
+  readonly #decoder = new Decoder({ onProblem: (problem) => this.#problem(problem) });
+  readonly #inboxes = new Set<Inbox>();
+  readonly #parameters: TimedScanner<ParameterChange>;
+  readonly #controllers: TimedScanner<ControllerChange>;
+  #lastTime = -Infinity;
+  #closed: Promise<void> | undefined;
+
+  /** Makes an input, and gives the system the binding that opens it. */
+  static create(
+    setup: BindingSetup,
+    options: InputOptions,
+  ): { port: Input; binding: Binding<InputConnection> } {
+    const port = new InputPort(setup, options);
+    return { port, binding: port.#binding };
+  }
+
+  constructor(
+    setup: BindingSetup,
+    { scanTimeout: timeout = DEFAULT_SCAN_TIMEOUT, lsbFirst }: InputOptions,
+  ) {
+    checkDuration("open an input", "scanTimeout", timeout);
+    this.#binding = new Binding(setup, {
+      open: (port, portLink) => {
+        const link: InputLink = {
+          ...portLink,
+          receive: (bytes, time) => this.#receive(bytes, time),
+          overflow: (dropped) => {
+            this.#decoder.reset();
+            this.#gate.pass(() => this.#gap(dropped));
+          },
+        };
+        const { driver, query } = setup;
+        return port ? driver.openInput?.(port, link) : driver.createInput?.(query, link);
+      },
+      disconnected: (error, isFinal) => {
+        this.#decoder.end();
+        this.#gate.pass(() => this.#disconnected(error, isFinal));
+      },
+      reconnected: () => this.#gate.pass(() => this.#events.emit("reconnect", this.#stamp())),
+    });
+    const port = this.name = this.#binding.name;
+    this.scheduler = setup.scheduler;
+    const runner = runnerOf(setup.scheduler);
+    this.#gate = new Gate(runner, (dropped) => this.#gap(dropped));
+    const host = { runner, timeout, catchUp: () => this.#catchUp() };
+    this.#parameters = new TimedScanner(new ParameterScanner({ timeout }), {
+      ...host,
+      emit: (message, time) => this.#events.emit("parameter", { message, time, port }),
+    });
+    this.#controllers = new TimedScanner(new ControllerScanner({ timeout, lsbFirst }), {
+      ...host,
+      emit: (message, time) => this.#events.emit("controller", { message, time, port }),
+    });
+    this.#events = new Emitter(EVENT_TYPES, setup.report);
+  }
+
+  get state(): PortState {
+    return this.#binding.state;
+  }
+
+  on<Type extends keyof InputEvents>(
+    type: Type,
+    listener: (event: InputEvents[Type]) => unknown,
+    options?: ListenOptions,
+  ): () => void {
+    if (this.state === "closed") throw this.#binding.refusal("listen to");
+    return this.#events.on(type, listener, options);
+  }
+
+  waitFor<Type extends keyof InputEvents>(
+    type: Type,
+    options: WaitOptions<InputEvents[Type]> = {},
+  ): Promise<InputEvents[Type]> {
+    return waitForEvent({
+      clock: this.scheduler.clock,
+      what: `${type} on input ${quote(this.name)}`,
+      listen: (listener) => this.on(type, listener),
+      onEnd: (fail) => this.on("close", () => fail(this.#binding.refusal(`wait for ${type} on`))),
+      catchUp: () => this.#catchUp(),
+    }, options);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent> {
+    if (this.state === "closed") throw this.#binding.refusal("read from");
+    const inbox: Inbox = new Inbox(
+      (dropped) => this.#overflow(dropped),
+      () => this.#inboxes.delete(inbox),
+    );
+    this.#inboxes.add(inbox);
+    return inbox;
+  }
+
+  close(): Promise<void> {
+    return this.#close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#close();
+  }
+
+  #close(error?: Error): Promise<void> {
+    if (this.#closed !== undefined) return this.#closed;
+    this.#closed = this.#binding.release();
+    this.#gate.clear();
+    this.#parameters.stop();
+    this.#controllers.stop();
+    for (const inbox of this.#inboxes) inbox.end(error);
+    this.#inboxes.clear();
+    this.#events.emit("close", this.#stamp());
+    this.#events.removeAll();
+    return this.#closed;
+  }
+
+  #receive(bytes: Uint8Array, arrival = this.scheduler.clock.now()): void {
+    if (this.#closed !== undefined) return;
+    const time = this.#lastTime = Math.max(this.#lastTime, checkTime("receive", "time", arrival));
+    for (const message of this.#decoder.decode(bytes)) {
+      if (this.#closed !== undefined) return;
+      const event = { message, time, port: this.name };
+      if (this.#gate.isOpen) this.#deliver(event);
+      else this.#gate.hold(() => this.#deliver(event), sysexBytes(event));
+    }
+  }
+
+  #deliver(event: MidiEvent): void {
+    const { message, time } = event;
+    for (const inbox of this.#inboxes) inbox.push(event);
+    this.#events.emit("message", event);
+    this.#events.emit(message.type, event as never);
+    if (message.type !== "controlChange" || this.#closed !== undefined) return;
+    if (this.#events.has("parameter")) this.#parameters.feed(message, time);
+    else this.#parameters.skip();
+    if (this.#events.has("controller")) this.#controllers.feed(message, time);
+    else this.#controllers.skip();
+  }
+
+  #catchUp(): boolean {
+    this.#binding.connection?.flush?.();
+    return this.#gate.isOpen;
+  }
+
+  #problem(problem: DecodeProblem): void {
+    const event = { time: this.#lastTime, port: this.name, problem };
+    const tell = (): void => {
+      // Noise on a cable is no news to a script that did not ask; a whole message lost is.
+      if (this.#events.emit("problem", event) || problem.kind !== "sysexTooLong") return;
+      this.#binding.setup.report(
+        new Error(`Dropped a SysEx on input ${quote(this.name)} as it is longer than 1 MiB`),
+      );
+    };
+    if (this.#gate.isOpen) tell();
+    else this.#gate.hold(tell, 0);
+  }
+
+  /** Messages are missing here, so no half of a value may be joined with what follows. */
+  #gap(dropped: number): void {
+    this.#parameters.finish();
+    this.#controllers.finish();
+    if (dropped > 0) this.#overflow(dropped);
+  }
+
+  #overflow(dropped: number): void {
+    if (this.#events.emit("overflow", { ...this.#stamp(), dropped })) return;
+    this.#binding.setup.report(
+      new Error(`Dropped ${dropped} messages on input ${quote(this.name)} as a buffer was full`),
+    );
+  }
+
+  #disconnected(error: Error, isFinal: boolean): void {
+    this.#gap(0);
+    // A system that closes takes its own virtual outputs from under its inputs.
+    if (this.#binding.setup.isClosing()) return void this.#close();
+    const wasHeard = this.#events.emit("disconnect", { ...this.#stamp(), error });
+    if (!isFinal) return;
+    if (!wasHeard && this.#inboxes.size === 0) this.#binding.setup.report(error);
+    this.#close(error);
+  }
+
+  #stamp(): PortEvent {
+    return { time: this.scheduler.clock.now(), port: this.name };
+  }
+}

@@ -1,0 +1,190 @@
+import { waitOnClock } from "../clock/virtual_clock.ts";
+import { DEFAULT_MAX_SYSEX_BYTES } from "../codec/decoder.ts";
+import { badNumber, quote } from "../message/check.ts";
+import { toWire, type Wire, wireLength } from "../message/packed.ts";
+import type { Message, NoteOn } from "../message/types.ts";
+import { dueTime, NO_DURATION, noteDuration } from "../schedule/job.ts";
+import { silenceAll } from "../schedule/keys.ts";
+import { checkRoom } from "../schedule/limits.ts";
+import { markSelfTimed, type Scheduler } from "../schedule/scheduler.ts";
+import type { Task } from "../schedule/task.ts";
+import { Binding, type BindingSetup } from "./binding.ts";
+import type { OutputConnection } from "./driver.ts";
+import { Emitter, type ListenOptions } from "./emitter.ts";
+import type { OutputEvents, PortEvent, PortState } from "./events.ts";
+import type { NoteOptions, Output, OutputOptions, SendOptions } from "./ports.ts";
+import { createTransmitter, type Transmitter } from "./transmitter.ts";
+
+const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
+
+/** The one implementation of {@link Output}. */
+export class OutputPort implements Output {
+  readonly name: string;
+  readonly scheduler: Scheduler;
+  readonly #binding: Binding<OutputConnection>;
+  readonly #transmitter: Transmitter;
+  readonly #events: Emitter<OutputEvents>;
+  readonly #sendAction: string;
+  /** Rejects the calls that wait for messages to leave. */
+  readonly #waiting = new Set<(error: Error) => void>();
+  #maxSysexBytes = LONGEST_SYSEX;
+  #isAccepting = true;
+  #closed: Promise<void> | undefined;
+
+  /** Makes an output, and gives the system the binding that opens it. */
+  static create(
+    setup: BindingSetup,
+    options: OutputOptions,
+  ): { port: Output; binding: Binding<OutputConnection> } {
+    const port = new OutputPort(setup, options);
+    return { port, binding: port.#binding };
+  }
+
+  constructor(setup: BindingSetup, { bytesPerSecond }: OutputOptions) {
+    if (
+      bytesPerSecond !== undefined && !(typeof bytesPerSecond === "number" && bytesPerSecond >= 1)
+    ) {
+      throw badNumber("open an output", "bytesPerSecond", "1 or more", bytesPerSecond);
+    }
+    const { driver, query, scheduler, report } = setup;
+    const transmitter = this.#transmitter = createTransmitter(driver, scheduler, report);
+    this.#binding = new Binding(setup, {
+      open: (port, link) =>
+        port ? driver.openOutput?.(port, link) : driver.createOutput?.(query, link),
+      attach: (connection) => {
+        this.#maxSysexBytes = Math.min(connection.maxSysexBytes ?? Infinity, LONGEST_SYSEX);
+        return transmitter.attach(connection, bytesPerSecond ?? connection.bytesPerSecond);
+      },
+      detach: (isLost) => transmitter.detach(isLost),
+      disconnected: (error, isFinal) => this.#disconnected(error, isFinal),
+      reconnected: () => void this.#reconnected(),
+    });
+    this.name = this.#binding.name;
+    this.scheduler = scheduler;
+    this.#sendAction = `send to output ${quote(this.name)}`;
+    this.#events = new Emitter(["disconnect", "reconnect", "clear", "close"], report);
+    markSelfTimed(this);
+  }
+
+  get state(): PortState {
+    return this.#closed === undefined ? this.#binding.state : "closed";
+  }
+
+  send(message: Message, options: SendOptions = {}): Task {
+    if (typeof options !== "object") {
+      throw new TypeError("Cannot send as the time goes in an object: send(message, { at })");
+    }
+    return this.#submit(toWire("send", message), options.at, NO_DURATION);
+  }
+
+  playNote(message: NoteOn, options: NoteOptions): Task {
+    const wire = toWire("play", message);
+    return this.#submit(wire, options?.at, noteDuration(wire, options?.duration));
+  }
+
+  async drain(): Promise<void> {
+    if (this.state !== "open") throw this.#binding.refusal("drain");
+    await this.#drain();
+  }
+
+  clear(): void {
+    // While close() waits for what is scheduled, this is the way to cut that short.
+    if (this.#binding.state === "closed") throw this.#binding.refusal("clear");
+    this.#transmitter.clear();
+    this.#events.emit("clear", this.#stamp());
+  }
+
+  panic(): void {
+    this.clear();
+    const now = this.scheduler.clock.now();
+    for (const wire of silenceAll()) this.#transmitter.submit(wire, now, NO_DURATION, false);
+  }
+
+  on<Type extends keyof OutputEvents>(
+    type: Type,
+    listener: (event: OutputEvents[Type]) => unknown,
+    options?: ListenOptions,
+  ): () => void {
+    if (!this.#isAccepting) throw this.#binding.refusal("listen to");
+    return this.#events.on(type, listener, options);
+  }
+
+  close(): Promise<void> {
+    if (this.#closed !== undefined) return this.#closed;
+    let settle = (): void => {};
+    // Set first, as a listener may close again; only the first caller hears of a failure.
+    this.#closed = new Promise((resolve) => settle = resolve);
+    this.#events.emit("close", this.#stamp());
+    this.#isAccepting = false;
+    return this.#finish().finally(settle);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #submit(wire: Wire, at: number | undefined, duration: number): Task {
+    if (!this.#isAccepting) throw this.#binding.refusal("send to");
+    const bytes = wireLength(wire);
+    if (bytes > this.#maxSysexBytes) {
+      throw new RangeError(
+        `Cannot ${this.#sendAction} a SysEx of ${bytes} bytes: the limit is ` +
+          `${this.#maxSysexBytes} with F0 and F7`,
+      );
+    }
+    checkRoom(this.#sendAction, this.#transmitter, bytes);
+    const time = dueTime("send", at, this.scheduler.clock.now());
+    return this.#transmitter.submit(wire, time, duration, at !== undefined);
+  }
+
+  #drain(): Promise<void> {
+    const drained = new Promise<void>((resolve, reject) => {
+      this.#waiting.add(reject);
+      this.#transmitter.drain().then(resolve, reject).finally(() => this.#waiting.delete(reject));
+    });
+    return waitOnClock(this.scheduler.clock, drained);
+  }
+
+  async #finish(): Promise<void> {
+    try {
+      if (this.#binding.state === "open") {
+        await this.#drain();
+        this.#transmitter.clear();
+        await this.#drain();
+      } else if (this.#binding.setup.reconnect) {
+        const lost = this.#transmitter.queued + await this.#transmitter.takeDropped();
+        if (lost > 0) this.#binding.setup.report(this.#droppedError(lost));
+      }
+    } finally {
+      await this.#binding.release();
+      this.#transmitter.dispose();
+      this.#events.removeAll();
+    }
+  }
+
+  #disconnected(error: Error, isFinal: boolean): void {
+    const wasAwaited = this.#waiting.size > 0;
+    for (const reject of this.#waiting) reject(error);
+    this.#waiting.clear();
+    const wasHeard = this.#events.emit("disconnect", { ...this.#stamp(), error });
+    if (!isFinal) return;
+    if (!wasHeard && !wasAwaited) this.#binding.setup.report(error);
+    this.close().catch(this.#binding.setup.report);
+  }
+
+  async #reconnected(): Promise<void> {
+    const dropped = await this.#transmitter.takeDropped();
+    const wasHeard = this.#events.emit("reconnect", { ...this.#stamp(), dropped });
+    if (!wasHeard && dropped > 0) this.#binding.setup.report(this.#droppedError(dropped));
+  }
+
+  #droppedError(count: number): Error {
+    return new Error(
+      `Dropped ${count} messages for output ${quote(this.name)} while it was disconnected`,
+    );
+  }
+
+  #stamp(): PortEvent {
+    return { time: this.scheduler.clock.now(), port: this.name };
+  }
+}

@@ -1,0 +1,105 @@
+import type { Message, MidiEvent, NoteOn } from "../message/types.ts";
+import type { Scheduler } from "../schedule/scheduler.ts";
+import type { Task } from "../schedule/task.ts";
+import type { ListenOptions } from "./emitter.ts";
+import type { InputEvents, OutputEvents, PortState } from "./events.ts";
+
+/** The pace of a 5-pin DIN cable, for {@linkcode OutputOptions.bytesPerSecond}. */
+export const DIN_BYTES_PER_SECOND = 3125;
+
+/** Options for opening a port that is listed. */
+export interface OpenOptions {
+  /** Waits for a port of that name to come, where there is none yet. */
+  readonly wait?: boolean;
+  /** Gives up the waiting when it aborts. */
+  readonly signal?: AbortSignal;
+  /** Keeps the port when its device goes, and opens it again by name when it comes back. */
+  readonly reconnect?: boolean;
+}
+
+/** Options of an {@linkcode Input}. */
+export interface InputOptions {
+  /** Milliseconds that half a 14-bit value waits for the other half. The default is 25. */
+  readonly scanTimeout?: number;
+  /** For a device that sends the LSB of a 14-bit controller before the MSB. */
+  readonly lsbFirst?: boolean;
+}
+
+/** Options of an {@linkcode Output}. */
+export interface OutputOptions {
+  /** The pace of bursts. The default is the backend's; `Infinity` turns pacing off. */
+  readonly bytesPerSecond?: number;
+}
+
+/** When to send. */
+export interface SendOptions {
+  /** The time on `clock.now()`. One in the past, or none, means now. */
+  readonly at?: number;
+}
+
+/** When to play a note, and for how long. */
+export interface NoteOptions extends SendOptions {
+  /** Milliseconds from the start of the note to its end. */
+  readonly duration: number;
+}
+
+/** Options of {@linkcode Input.waitFor}. */
+export interface WaitOptions<Event> {
+  /** Passes over the events for which this is false. */
+  readonly where?: (event: Event) => boolean;
+  /** Rejects with a `TimeoutError` after this many milliseconds on the system's clock. */
+  readonly timeout?: number;
+  /** Rejects when it aborts. */
+  readonly signal?: AbortSignal;
+}
+
+/** What inputs and outputs share. */
+export interface Port<Events> extends AsyncDisposable {
+  /** The full name, as listed; for a virtual port, the name that it was given. */
+  readonly name: string;
+  /** Whether it can be used. */
+  readonly state: PortState;
+  /** The scheduler of its system, and through that the clock. */
+  readonly scheduler: Scheduler;
+  /** Adds a listener, and gives a function that removes it. What it throws is reported. */
+  on<Type extends keyof Events>(
+    type: Type,
+    listener: (event: Events[Type]) => unknown,
+    options?: ListenOptions,
+  ): () => void;
+}
+
+/**
+ * An open input. Listen with `on`, or take every message with `for await`. Such a loop ends when
+ * the input closes, and throws if the device is gone for good.
+ */
+export interface Input extends Port<InputEvents>, AsyncIterable<MidiEvent> {
+  /** The next event of a type. It listens from this call on, so call it before you ask a device. */
+  waitFor<Type extends keyof InputEvents>(
+    type: Type,
+    options?: WaitOptions<InputEvents[Type]>,
+  ): Promise<InputEvents[Type]>;
+  /** Starts a buffer of its own, which holds the messages from this call on. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent>;
+  /** Stops all events at once, and frees the port. */
+  close(): Promise<void>;
+}
+
+/** An open output. It paces what it sends, and knows which notes and pedals it has left on. */
+export interface Output extends Port<OutputEvents> {
+  /** Sends a message, now or at a time. Throws if it is malformed, too long or past the queue. */
+  send(message: Message, options?: SendOptions): Task;
+  /** Plays a note and ends it. If its key sounds already, that note is ended first. */
+  playNote(message: NoteOn, options: NoteOptions): Task;
+  /** Resolves when all that was sent or scheduled so far has left. Rejects if the device goes. */
+  drain(): Promise<void>;
+  /** Cancels all that is scheduled, ends the notes that sound and lifts the pedals. */
+  clear(): void;
+  /** As `clear`, and then silences all 16 channels, whoever played on them. */
+  panic(): void;
+  /**
+   * Lets what is scheduled go out, ends the notes that still sound, and frees the port. Rejects
+   * if the device goes meanwhile.
+   */
+  close(): Promise<void>;
+}

@@ -1,0 +1,255 @@
+import { type Clock, systemClock } from "../clock/clock.ts";
+import { checkFunction, quote } from "../message/check.ts";
+import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
+import { type Binding, type BindingSetup, ClosedPortError } from "./binding.ts";
+import { Directory, type Listed } from "./directory.ts";
+import type { Direction, Driver, InputConnection } from "./driver.ts";
+import { Emitter, type ListenOptions } from "./emitter.ts";
+import type { PortInfo, SystemEvents } from "./events.ts";
+import { InputPort } from "./input.ts";
+import { OutputPort } from "./output.ts";
+import { checkPortName, listNames, matchName } from "./port_name.ts";
+import type { Input, InputOptions, OpenOptions, Output, OutputOptions } from "./ports.ts";
+import { waitForEvent } from "./wait_for.ts";
+
+/** Options of a {@linkcode MidiSystem}. */
+export interface MidiSystemOptions {
+  /** The default is the system clock. */
+  readonly clock?: Clock;
+}
+
+type AnyBinding = Binding<InputConnection>;
+
+/**
+ * The ports of one backend, with a clock and a scheduler. `openLoopback` and `openRtMidi` give
+ * one; the constructor is for a {@linkcode Driver} of your own.
+ */
+export class MidiSystem implements AsyncDisposable {
+  /** The clock that all times are on. */
+  readonly clock: Clock;
+  /** Schedules messages and functions on that clock. */
+  readonly scheduler: Scheduler;
+  readonly #driver: Driver;
+  readonly #directory: Directory;
+  readonly #events = new Emitter<SystemEvents>(
+    ["portAdded", "portRemoved", "error"],
+    // What an error listener throws must not come back to it.
+    (error, type) => type === "error" ? console.error(error) : this.#report(error),
+    () => this.#updateKeepAlive(),
+  );
+  readonly #ports = new Map<AnyBinding, Input | Output>();
+  /** Rejects the calls that wait for a port to come. */
+  readonly #waiting = new Set<(error: Error) => void>();
+  #failure: Error | undefined;
+  #closed: Promise<void> | undefined;
+
+  /** Starts a system on a driver, which it closes with itself. */
+  constructor(driver: Driver, { clock = systemClock }: MidiSystemOptions = {}) {
+    checkFunction("create a MIDI system", "driver.listPorts", driver?.listPorts);
+    this.clock = clock;
+    this.scheduler = new Scheduler({ clock, onError: this.#report });
+    this.#driver = driver;
+    this.#directory = new Directory(driver);
+    this.#directory.watch((added, removed) => {
+      for (const port of removed) this.#announce("portRemoved", port);
+      for (const port of added) this.#announce("portAdded", port);
+    });
+    const portsChanged = (): void => {
+      if (this.#isUsable()) this.#directory.refresh().catch(this.#report);
+    };
+    driver.start?.({ clock, portsChanged, fail: (error) => this.#fail(error) });
+    portsChanged();
+  }
+
+  /** The ports that can be read. */
+  listInputs(): Promise<PortInfo[]> {
+    return this.#list("input");
+  }
+
+  /** The ports that can be written. */
+  listOutputs(): Promise<PortInfo[]> {
+    return this.#list("output");
+  }
+
+  /** Opens the input that has exactly this name, or else the only one that contains it. */
+  async openInput(name: string, options: OpenOptions & InputOptions = {}): Promise<Input> {
+    const listed = await this.#find("input", name, options);
+    return this.#open("input", name, listed, options, InputPort.create);
+  }
+
+  /** Opens the output that has exactly this name, or else the only one that contains it. */
+  async openOutput(name: string, options: OpenOptions & OutputOptions = {}): Promise<Output> {
+    const listed = await this.#find("output", name, options);
+    return this.#open("output", name, listed, options, OutputPort.create);
+  }
+
+  /** Makes a virtual port that other programs, and `openOutput`, can send to. */
+  createInput(name: string, options: InputOptions = {}): Promise<Input> {
+    return this.#open("input", name, undefined, options, InputPort.create);
+  }
+
+  /** Makes a virtual port that other programs, and `openInput`, can listen to. */
+  createOutput(name: string, options: OutputOptions = {}): Promise<Output> {
+    return this.#open("output", name, undefined, options, OutputPort.create);
+  }
+
+  /**
+   * Adds a listener, and gives a function that removes it. One for ports that come or go keeps the
+   * script alive.
+   */
+  on<Type extends keyof SystemEvents>(
+    type: Type,
+    listener: (event: SystemEvents[Type]) => unknown,
+    options?: ListenOptions,
+  ): () => void {
+    if (this.#closed !== undefined) throw this.#refusal("listen");
+    return this.#events.on(type, listener, options);
+  }
+
+  /** Cancels the function tasks, lets the outputs finish, and closes every port. */
+  close(): Promise<void> {
+    if (this.#closed !== undefined) return this.#closed;
+    let settle = (): void => {};
+    // Set first, as a listener may close again; only the first caller hears of a failure.
+    this.#closed = new Promise((resolve) => settle = resolve);
+    return this.#finish().finally(settle);
+  }
+
+  /** The same as {@linkcode MidiSystem.close}, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #finish(): Promise<void> {
+    for (const reject of this.#waiting) reject(this.#refusal("wait for a port"));
+    const outputs = [...this.#ports.values()].filter((port) => port instanceof OutputPort);
+    const closing = Promise.allSettled(outputs.map((output) => output.close()));
+    closeScheduler(this.scheduler);
+    const results = await closing;
+    for (const binding of this.#ports.keys()) binding.connection?.flush?.();
+    await Promise.all([...this.#ports.values()].map((port) => port.close()));
+    try {
+      await this.#driver.close?.();
+    } finally {
+      this.#events.removeAll();
+    }
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  async #list(direction: Direction): Promise<PortInfo[]> {
+    if (!this.#isUsable()) throw this.#refusal(`list ${direction}s`);
+    await this.#directory.refresh();
+    return this.#directory.ports(direction).map(({ name }) => ({ name, direction }));
+  }
+
+  async #find(direction: Direction, name: string, { wait, signal }: OpenOptions): Promise<Listed> {
+    checkPortName(`open an ${direction}`, name);
+    signal?.throwIfAborted();
+    const action = `open ${direction} ${quote(name)}`;
+    if (!this.#isUsable()) throw this.#refusal(action);
+    await this.#directory.refresh();
+    const matches = (): Listed[] => matchName(name, this.#directory.ports(direction));
+    while (wait && matches().length === 0) {
+      if (!this.#isUsable()) throw this.#refusal(action);
+      await this.#waitUntil(() => matches().length > 0, signal);
+    }
+    const found = matches();
+    if (found.length === 1) return found[0];
+    const cause = found.length === 0
+      ? `no port matches (available: ${listNames(this.#directory.ports(direction))})`
+      : `several ports match (${listNames(found)})`;
+    throw new Error(`Cannot ${action}: ${cause}`);
+  }
+
+  #waitUntil(where: () => boolean, signal: AbortSignal | undefined): Promise<unknown> {
+    return waitForEvent({
+      clock: this.clock,
+      what: "port",
+      listen: (listener) => this.#directory.watch(listener),
+      onEnd: (reject) => {
+        this.#waiting.add(reject);
+        this.#updateKeepAlive();
+        return () => {
+          this.#waiting.delete(reject);
+          this.#updateKeepAlive();
+        };
+      },
+      catchUp: () => {},
+    }, { where, signal });
+  }
+
+  async #open<Opened extends Input | Output, Options>(
+    direction: Direction,
+    query: string,
+    listed: Listed | undefined,
+    options: Options & OpenOptions,
+    create: (setup: BindingSetup, options: Options) => { port: Opened; binding: AnyBinding },
+  ): Promise<Opened> {
+    checkPortName(`create an ${direction}`, query);
+    const action = `open ${direction} ${quote(query)}`;
+    if (!this.#isUsable()) throw this.#refusal(action);
+    const { port, binding } = create({
+      scheduler: this.scheduler,
+      driver: this.#driver,
+      directory: this.#directory,
+      report: this.#report,
+      direction,
+      query,
+      listed,
+      reconnect: listed !== undefined && options.reconnect === true,
+      isClosing: () => this.#closed !== undefined,
+      onRelease: () => {
+        this.#ports.delete(binding);
+        this.#updateKeepAlive();
+      },
+    }, options);
+    this.#ports.set(binding, port);
+    try {
+      await binding.open();
+    } catch (error) {
+      await port.close();
+      throw error;
+    }
+    this.#updateKeepAlive();
+    return port;
+  }
+
+  #announce(type: "portAdded" | "portRemoved", { name, direction }: Listed): void {
+    if (this.#closed === undefined) this.#events.emit(type, { name, direction });
+  }
+
+  #updateKeepAlive(): void {
+    // An input that waits for its device to come back is still an open input.
+    const hasInput = [...this.#ports.values()].some((port) => port instanceof InputPort);
+    const isWatched = this.#events.has("portAdded") || this.#events.has("portRemoved");
+    this.#driver.keepAlive?.(this.#isUsable() && (hasInput || isWatched || this.#waiting.size > 0));
+  }
+
+  #fail(error: Error): void {
+    if (this.#failure !== undefined) return;
+    this.#failure = error;
+    this.#report(error);
+    for (const reject of this.#waiting) reject(this.#refusal("wait for a port"));
+    for (const binding of [...this.#ports.keys()]) binding.lose(error, true);
+    this.#updateKeepAlive();
+  }
+
+  #isUsable(): boolean {
+    return this.#closed === undefined && this.#failure === undefined;
+  }
+
+  #refusal(action: string): Error {
+    const cause = this.#failure;
+    return cause === undefined || this.#closed !== undefined
+      ? new Error(`Cannot ${action} as the MIDI system is closed`)
+      : new Error(`Cannot ${action} as the MIDI system has failed: ${cause.message}`, { cause });
+  }
+
+  readonly #report = (error: unknown): void => {
+    // Inputs stay open while the outputs finish, so a listener that echoes meets a closed one.
+    if (this.#closed !== undefined && error instanceof ClosedPortError) return;
+    // The ports that a failure takes with it have nothing to add.
+    if (error instanceof Error && this.#failure && error.cause === this.#failure) return;
+    if (!this.#events.emit("error", { error })) console.error(error);
+  };
+}

@@ -1,0 +1,43 @@
+import type { Clock } from "../clock/clock.ts";
+import { checkDuration, checkFunction } from "../message/check.ts";
+import type { WaitOptions } from "./ports.ts";
+
+/** Where {@link waitForEvent} listens. Each method gives a function that undoes it. */
+export interface WaitSource<Event> {
+  readonly clock: Clock;
+  /** Says in an error what was awaited. */
+  readonly what: string;
+  listen(listener: (event: Event) => void): () => void;
+  onEnd(listener: (error: Error) => void): () => void;
+  /** Takes in what has arrived; called before a timeout is believed. */
+  catchUp(): void;
+}
+
+/** The next event that passes `where`. Whatever ends the wait leaves no timer and no listener. */
+export function waitForEvent<Event>(
+  source: WaitSource<Event>,
+  { where = () => true, timeout, signal }: WaitOptions<Event>,
+): Promise<Event> {
+  const undo: (() => void)[] = [];
+  return new Promise<Event>((resolve, reject) => {
+    checkFunction("wait for an event", "where", where);
+    signal?.throwIfAborted();
+    undo.push(source.listen((event) => {
+      try {
+        if (where(event)) resolve(event);
+      } catch (error) {
+        reject(error);
+      }
+    }));
+    undo.push(source.onEnd(reject));
+    const abort = (): void => reject(signal?.reason);
+    signal?.addEventListener("abort", abort);
+    undo.push(() => signal?.removeEventListener("abort", abort));
+    if (timeout === undefined) return;
+    const deadline = source.clock.now() + checkDuration("wait for an event", "timeout", timeout);
+    undo.push(source.clock.setTimer(deadline, () => {
+      source.catchUp();
+      reject(new DOMException(`No ${source.what} came within ${timeout} ms`, "TimeoutError"));
+    }));
+  }).finally(() => undo.forEach((step) => step()));
+}

@@ -1,0 +1,71 @@
+import { checkDuration, checkTime } from "../message/check.ts";
+import type { Wire } from "../message/packed.ts";
+import { startsNote } from "./keys.ts";
+import type { Task } from "./task.ts";
+import { type Entry, NOT_QUEUED } from "./task_queue.ts";
+
+/** The life of a job. Only a note that has a duration passes through `SOUNDING`. */
+export const WAITING = 1;
+export const SOUNDING = 2;
+export const OVER = 3;
+export type Phase = typeof WAITING | typeof SOUNDING | typeof OVER;
+
+/** The duration of a job that is a single message. */
+export const NO_DURATION = -1;
+
+/** What a job needs of the lane that carries it. */
+export interface Carrier {
+  fallDue(job: Job): void;
+  cancel(job: Job): boolean;
+}
+
+/** A message, or a note with its end, on its way to one destination. */
+export class Job implements Entry, Task {
+  readonly carrier: Carrier;
+  wire: Wire;
+  /** When the message is due; once a note sounds, when its end is. */
+  time: number;
+  readonly duration: number;
+  /** Whether the caller gave a time, as against sending at once. */
+  readonly isTimed: boolean;
+  phase: Phase = WAITING;
+  order = 0;
+  position = NOT_QUEUED;
+
+  constructor(carrier: Carrier, wire: Wire, time: number, duration: number, isTimed: boolean) {
+    this.carrier = carrier;
+    this.wire = wire;
+    this.time = time;
+    this.duration = duration;
+    this.isTimed = isTimed;
+  }
+
+  fire(): void {
+    this.carrier.fallDue(this);
+  }
+
+  cancel(): boolean {
+    return this.carrier.cancel(this);
+  }
+
+  /** Asked just before the message leaves. A job that another thread can cancel may say no. */
+  claim(_next: Phase): boolean {
+    return true;
+  }
+
+  /** Called once, when the lane is done with the job. */
+  retire(): void {}
+}
+
+/** The time at which a task is due: `at`, unless that is absent or past. */
+export function dueTime(action: string, at: number | undefined, now: number): number {
+  return at === undefined ? now : Math.max(checkTime(action, "at", at), now);
+}
+
+/** Gives back `duration`, and throws unless it and `wire` make a note. */
+export function noteDuration(wire: Wire, duration: number): number {
+  if (!startsNote(wire)) {
+    throw new TypeError("Cannot play a note as its message must be a noteOn with a velocity");
+  }
+  return checkDuration("play a note", "duration", duration);
+}

@@ -1,0 +1,40 @@
+// What packed messages mean for the notes that sound.
+import { Controller } from "../message/names.ts";
+import type { Wire } from "../message/packed.ts";
+
+export function startsNote(wire: Wire): boolean {
+  return typeof wire === "number" && (wire & 0xf0) === 0x90 && wire > 0xffff;
+}
+
+export function endsNote(wire: Wire): boolean {
+  return typeof wire === "number" && (wire & 0xe0) === 0x80 && !startsNote(wire);
+}
+
+/** Names the channel and key of a note message. The name is also the message that ends the note. */
+export function keyOf(wire: Wire): number {
+  return wire as number & 0x7f0f | 0x90;
+}
+
+/** A packed control change; `nibble` is the channel as on the wire, 0 to 15. */
+export function packControl(nibble: number, controller: number, value = 0): number {
+  return 0xb0 | nibble | controller << 8 | value << 16;
+}
+
+/** The controllers that keep a note sounding after its end. */
+export const HOLD_PEDALS: readonly number[] = [
+  Controller.sustain,
+  Controller.sostenuto,
+  Controller.hold2,
+];
+
+/** Messages that silence one channel without knowing what sounds on it. */
+export function silenceChannel(nibble: number): number[] {
+  // The pedals come first, as All Notes Off leaves what they hold.
+  return [Controller.sustain, Controller.sostenuto, Controller.allNotesOff, Controller.allSoundOff]
+    .map((controller) => packControl(nibble, controller));
+}
+
+/** Messages that silence all 16 channels. */
+export function silenceAll(): number[] {
+  return Array.from({ length: 16 }, (_, nibble) => silenceChannel(nibble)).flat();
+}

@@ -1,0 +1,104 @@
+import { type Wire, wireLength } from "../message/packed.ts";
+import { Fifo } from "./fifo.ts";
+
+/** The far end of a {@link Line}. */
+export interface Sink {
+  /** Takes a packed short message, or a SysEx or a piece of one. It must not throw. */
+  write(wire: Wire): void;
+  /** Whether a write of this many bytes would arrive now. */
+  hasRoom?(bytes: number): boolean;
+  /** Cuts a SysEx into pieces of this size. */
+  readonly pieceBytes?: number;
+  /** The pace; without one there is none. */
+  readonly bytesPerSecond?: number;
+}
+
+// A line that has been quiet takes 64 three-byte messages at once, so pacing never spreads a chord.
+const BURST_BYTES = 192;
+const RETRY_MS = 1;
+
+/** Feeds messages to a sink in order, no faster than it can take them. */
+export class Line {
+  readonly #outbox = new Fifo<Wire>();
+  /** How much of the SysEx at the front has left. */
+  #sentBytes = 0;
+  #sink: Sink | undefined;
+  #msPerByte = 0;
+  #burstMs = 0;
+  /** When a cable at the sink's pace would have carried all that was written. */
+  #busyUntil = -Infinity;
+  #lastOvertaking = -Infinity;
+
+  get isEmpty(): boolean {
+    return this.#outbox.length === 0;
+  }
+
+  get isConnected(): boolean {
+    return this.#sink !== undefined;
+  }
+
+  connect(sink: Sink | undefined): void {
+    this.#sink = sink;
+    this.#msPerByte = 1000 / (sink?.bytesPerSecond ?? Infinity);
+    this.#burstMs = Math.max(BURST_BYTES * this.#msPerByte, 2 * RETRY_MS);
+  }
+
+  push(wire: Wire): void {
+    this.#outbox.push(wire);
+  }
+
+  /** Gives up the SysEx that waits or is under way. Says whether there was one. */
+  dropSysex(): boolean {
+    const wires = this.#outbox.takeAll();
+    for (const wire of wires) if (typeof wire === "number") this.#outbox.push(wire);
+    this.#sentBytes = 0;
+    return this.#outbox.length < wires.length;
+  }
+
+  /** Writes what the pace allows. Gives the time to try again, or `undefined` when all has left. */
+  flush(now: number): number | undefined {
+    const sink = this.#sink;
+    while (sink !== undefined && !this.isEmpty) {
+      const freeAt = this.#busyUntil - this.#burstMs;
+      // Waking for each message would cost more than the message.
+      if (freeAt > now) return freeAt + RETRY_MS;
+      const wire = this.#outbox.at(0) as Wire;
+      const piece = typeof wire === "number"
+        ? wire
+        : wire.subarray(this.#sentBytes, this.#sentBytes + (sink.pieceBytes ?? wire.length));
+      const bytes = wireLength(piece);
+      if (sink.hasRoom?.(bytes) === false) return now + RETRY_MS;
+      this.#sentBytes += bytes;
+      if (this.#sentBytes === wireLength(wire)) {
+        this.#outbox.shift();
+        this.#sentBytes = 0;
+      }
+      this.#write(sink, piece, bytes, now);
+    }
+    return undefined;
+  }
+
+  /** Whether a short message with one of these status bytes waits in the outbox. */
+  holds(statuses: ReadonlySet<number>): boolean {
+    for (let index = 0; index < this.#outbox.length; index++) {
+      const wire = this.#outbox.at(index);
+      if (typeof wire === "number" && statuses.has(wire & 0xff)) return true;
+    }
+    return false;
+  }
+
+  /** Whether a real-time byte could go ahead of the outbox without being a burst of its own. */
+  mayOvertake(now: number): boolean {
+    return now >= this.#lastOvertaking + RETRY_MS && this.#sink?.hasRoom?.(1) !== false;
+  }
+
+  overtake(status: number, now: number): void {
+    this.#lastOvertaking = now;
+    if (this.#sink !== undefined) this.#write(this.#sink, status, 1, now);
+  }
+
+  #write(sink: Sink, wire: Wire, bytes: number, now: number): void {
+    this.#busyUntil = Math.max(this.#busyUntil, now) + bytes * this.#msPerByte;
+    sink.write(wire);
+  }
+}

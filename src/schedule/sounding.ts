@@ -1,0 +1,65 @@
+import { Controller } from "../message/names.ts";
+import { type Job, NO_DURATION } from "./job.ts";
+import { endsNote, HOLD_PEDALS, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
+
+/** The keys and pedals that one destination has been told to hold down. */
+export class Sounding {
+  /** The job that started each key. */
+  readonly #keys = new Map<number, Job>();
+  /** Each pedal as the message that lifts it. */
+  readonly #pedals = new Set<number>();
+  #playedChannels = 0;
+
+  starterOf(key: number): Job | undefined {
+    return this.#keys.get(key);
+  }
+
+  forget(key: number): void {
+    this.#keys.delete(key);
+  }
+
+  /** Takes note of a short message that has been sent. */
+  track(packed: number, job: Job): void {
+    if (startsNote(packed)) {
+      this.#keys.set(keyOf(packed), job);
+      this.#playedChannels |= 1 << (packed & 0x0f);
+    } else if (endsNote(packed)) {
+      this.#keys.delete(keyOf(packed));
+    } else if ((packed & 0xf0) === 0xb0) {
+      this.#trackControl(packed & 0x0f, packed >> 8 & 0x7f, packed >> 16);
+    }
+  }
+
+  #trackControl(nibble: number, controller: number, value: number): void {
+    if (HOLD_PEDALS.includes(controller)) {
+      // Pianos take values below 64 as half pedal, which still rings.
+      if (value > 0) this.#pedals.add(packControl(nibble, controller));
+      else this.#pedals.delete(packControl(nibble, controller));
+    } else if (controller === Controller.resetAllControllers) {
+      for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
+    } else if (controller === Controller.allSoundOff || controller >= Controller.allNotesOff) {
+      for (const [key, job] of this.#keys) {
+        if ((key & 0x0f) === nibble && job.duration === NO_DURATION) this.#keys.delete(key);
+      }
+    }
+  }
+
+  /** Forgets everything. Gives the jobs that held keys, and the messages that let it all go. */
+  takeAll(): { jobs: Job[]; releases: number[] } {
+    const taken = {
+      jobs: [...this.#keys.values()],
+      releases: [...this.#keys.keys(), ...this.#pedals],
+    };
+    this.#keys.clear();
+    this.#pedals.clear();
+    return taken;
+  }
+
+  /** Messages that silence every channel played so far, for when note ends may have been lost. */
+  takeSilence(): number[] {
+    const played = this.#playedChannels;
+    this.#playedChannels = 0;
+    return Array.from({ length: 16 }, (_, nibble) => nibble)
+      .flatMap((nibble) => played >> nibble & 1 ? silenceChannel(nibble) : []);
+  }
+}
