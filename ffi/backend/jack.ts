@@ -1,0 +1,106 @@
+import type { Direction } from "../../src/port/driver.ts";
+import { fromCString, type JACK_SYMBOLS, toAddress, toCString } from "../native/symbols.ts";
+import type { Backend, FlowSpec } from "./backend.ts";
+
+const NO_START_SERVER = 1;
+const MIDI_TYPE = toCString("8 bit raw midi");
+/** JACK names directions from the port's side, so the script's inputs are its outputs. */
+const PORT_FLAGS: Record<Direction, bigint> = { input: 2n, output: 1n };
+// A synchronous server stands still for 5 s when a client is killed, and then goes on.
+const MOST_STILL_TICKS = 60;
+
+/** Watches a JACK server through a client that has no ports. */
+export class JackBackend implements Backend {
+  readonly #library: Deno.DynamicLibrary<typeof JACK_SYMBOLS>;
+  readonly #client: Deno.PointerValue;
+  /** Written by JACK's own thread. A JavaScript callback there could deadlock with closing. */
+  readonly #shutdownFlag = new BigInt64Array(new ArrayBuffer(8));
+  /** Whether this server shows its frame count to a client without ports. */
+  #countsFrames = false;
+  #lastFrame = 0;
+  #stillTicks = 0;
+
+  private constructor(library: Deno.DynamicLibrary<typeof JACK_SYMBOLS>, clientName: string) {
+    const jack = library.symbols;
+    jack.setErrorPrinter(jack.doNothing);
+    jack.setInfoPrinter(jack.doNothing);
+    this.#library = library;
+    this.#client = jack.open(toCString(`${clientName}-watch`), NO_START_SERVER, null);
+    if (this.#client === null) {
+      library.close();
+      throw new Error(`no JACK server is running (start one, for example "jackd -d alsa")`);
+    }
+    jack.onShutdown(this.#client, jack.setFlag, this.#shutdownFlag);
+    jack.activate(this.#client);
+  }
+
+  static async open(
+    library: Deno.DynamicLibrary<typeof JACK_SYMBOLS>,
+    clientName: string,
+  ): Promise<JackBackend> {
+    const backend = new JackBackend(library, clientName);
+    backend.#countsFrames = await backend.#waitForPeriods(1, 1000);
+    return backend;
+  }
+
+  /** One snapshot, in RtMidi's order. RtMidi itself reads out of bounds if the list shrinks. */
+  names(direction: Direction): string[] {
+    const { ports } = this.#library.symbols;
+    return this.#takeNames(ports(this.#client, null, MIDI_TYPE, PORT_FLAGS[direction]));
+  }
+
+  failure(isTick: boolean): Error | undefined {
+    if (this.#shutdownFlag[0] !== 0n) return new Error("The JACK server has gone");
+    if (isTick && this.#countsFrames) {
+      const frame = this.#library.symbols.frameTime(this.#client);
+      this.#stillTicks = frame === this.#lastFrame ? this.#stillTicks + 1 : 0;
+      this.#lastFrame = frame;
+    }
+    return this.#stillTicks < MOST_STILL_TICKS
+      ? undefined
+      : new Error("The JACK server has stood still for 15 seconds");
+  }
+
+  /** A connection takes effect with the next period. */
+  async settle(): Promise<void> {
+    await this.#waitForPeriods(2, this.#countsFrames ? 6000 : 100);
+  }
+
+  isLinked(_direction: Direction, ownName: string): boolean {
+    const { portByName, connections } = this.#library.symbols;
+    const port = portByName(this.#client, toCString(ownName));
+    return port !== null && this.#takeNames(connections(this.#client, port)).length > 0;
+  }
+
+  flowOf(): FlowSpec | undefined {
+    return this.#countsFrames ? { api: "jack", client: toAddress(this.#client) } : undefined;
+  }
+
+  close(): void {
+    this.#library.symbols.close(this.#client);
+    this.#library.close();
+  }
+
+  async #waitForPeriods(count: number, timeout: number): Promise<boolean> {
+    const { frameTime, periodFrames } = this.#library.symbols;
+    const first = frameTime(this.#client);
+    const deadline = performance.now() + timeout;
+    while ((frameTime(this.#client) - first >>> 0) < count * periodFrames(this.#client)) {
+      if (performance.now() > deadline || this.failure(false) !== undefined) return false;
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    return true;
+  }
+
+  /** Reads and frees a null-terminated array of C strings. */
+  #takeNames(array: Deno.PointerValue): string[] {
+    if (array === null) return [];
+    const view = new Deno.UnsafePointerView(array);
+    const names: string[] = [];
+    for (let name; (name = view.getPointer(names.length * 8)) !== null;) {
+      names.push(fromCString(name));
+    }
+    this.#library.symbols.free(array);
+    return names;
+  }
+}

@@ -1,0 +1,121 @@
+import type { Direction } from "../../src/port/driver.ts";
+import { APIS, type RtMidiApi } from "./apis.ts";
+import type { Library } from "./library.ts";
+import { fromCString, toAddress, toCString } from "./symbols.ts";
+
+/** Deliveries that RtMidi keeps for one input until the real-time thread takes them. */
+export const NATIVE_QUEUE_SIZE = 32_768;
+
+/** One RtMidiIn or RtMidiOut. It is opened once, so its `ok` flag never needs a reset. */
+export class Handle {
+  readonly direction: Direction;
+  readonly #library: Library;
+  /** Whether slow calls leave the script's thread. */
+  readonly #isAsync: boolean;
+  #pointer: Deno.PointerObject | null;
+
+  private constructor(
+    library: Library,
+    direction: Direction,
+    isAsync: boolean,
+    pointer: Deno.PointerValue,
+  ) {
+    this.#library = library;
+    this.direction = direction;
+    this.#isAsync = isAsync;
+    this.#pointer = pointer;
+  }
+
+  static async create(
+    library: Library,
+    api: RtMidiApi,
+    direction: Direction,
+    clientName: string,
+    queueSize = NATIVE_QUEUE_SIZE,
+  ): Promise<Handle> {
+    // CoreMIDI keeps its list of ports up to date only for the thread that made the first client.
+    const isAsync = api !== "coremidi";
+    const { symbols } = library;
+    const name = toCString(clientName);
+    const pointer = direction === "input"
+      ? await (isAsync ? symbols.createInAsync : symbols.createIn)(
+        APIS[api].number,
+        name,
+        queueSize,
+      )
+      : await (isAsync ? symbols.createOutAsync : symbols.createOut)(APIS[api].number, name);
+    const handle = new Handle(library, direction, isAsync, pointer);
+    const failure = handle.#failure();
+    if (failure !== undefined) {
+      handle.freeNow();
+      throw new Error(`RtMidi could not make a client${failure}`);
+    }
+    // SysEx, clock and active sensing are filtered out unless this comes before opening.
+    if (direction === "input") symbols.ignoreTypes(pointer, false, false, false);
+    return handle;
+  }
+
+  get address(): string {
+    return toAddress(this.#pointer);
+  }
+
+  /** RtMidi's names for the ports of this direction, by index. A port that just went has none. */
+  names(): string[] {
+    const { portCount, portName } = this.#library.symbols;
+    return Array.from({ length: Math.max(0, portCount(this.#pointer)) }, (_, index) => {
+      for (let buffer = new Uint8Array(256);;) {
+        const length = portName(this.#pointer, index, buffer, Int32Array.of(buffer.length));
+        if (length < buffer.length) {
+          return new TextDecoder().decode(buffer.subarray(0, Math.max(0, length)));
+        }
+        buffer = new Uint8Array(length + 1);
+      }
+    });
+  }
+
+  /** Connects to the port at `index` or, without one, makes a virtual port. */
+  async open(index: number | undefined, ownName: string): Promise<void> {
+    const { open, openAsync, openVirtual, openVirtualAsync } = this.#library.symbols;
+    const name = toCString(ownName);
+    if (index !== undefined) await (this.#isAsync ? openAsync : open)(this.#pointer, index, name);
+    else await (this.#isAsync ? openVirtualAsync : openVirtual)(this.#pointer, name);
+    const failure = this.#failure();
+    if (failure === undefined) return;
+    throw new Error(`RtMidi refused${failure || " (is another program using the port?)"}`);
+  }
+
+  async free(): Promise<void> {
+    if (!this.#isAsync) return this.freeNow();
+    const { freeInAsync, freeOutAsync } = this.#library.symbols;
+    const pointer = this.disown();
+    if (pointer !== null) await (this.direction === "input" ? freeInAsync : freeOutAsync)(pointer);
+  }
+
+  freeNow(): void {
+    const { freeIn, freeOut } = this.#library.symbols;
+    const pointer = this.disown();
+    if (pointer !== null) (this.direction === "input" ? freeIn : freeOut)(pointer);
+  }
+
+  /** Gives the pointer to one who will free it, or leave it; null if that has happened. */
+  disown(): Deno.PointerValue {
+    const pointer = this.#pointer;
+    this.#pointer = null;
+    return pointer;
+  }
+
+  /** Sends from the script's thread, which is safe only once the real-time thread is dead. */
+  sendNow(bytes: Uint8Array): void {
+    if (this.#pointer === null) return;
+    this.#library.symbols.sendMessage(this.#pointer, Uint8Array.from(bytes), bytes.length);
+  }
+
+  /** Nothing after a success; else RtMidi's reason after a colon, where it can be read. */
+  #failure(): string | undefined {
+    if (this.#pointer === null) return "";
+    const wrapper = new Deno.UnsafePointerView(this.#pointer);
+    // Up to 6.0.0 the pointer to the reason dangles.
+    if (!this.#library.hasLongWrapper) return wrapper.getBool(16) ? undefined : "";
+    return wrapper.getBool(24) ? undefined : `: ${fromCString(wrapper.getPointer(32))}`;
+  }
+}

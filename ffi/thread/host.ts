@@ -1,0 +1,190 @@
+import type { Worker } from "node:worker_threads";
+import { askWorkerClock } from "./handshake.ts";
+import { allocateBuffers, Command, type Notice, type Request, Shared, Word } from "./layout.ts";
+import { firstMessage, spawn } from "./spawn.ts";
+
+/** How long the worker may give no sign of life, counted only while the host itself runs. */
+const SILENCE_MS = 5000;
+const NAP_MS = 0.2;
+
+/** What the worker has to say about ports, and about itself. */
+export interface ThreadListener {
+  notice(notice: Notice): void;
+  /** `hasEnded` is false for a thread that hangs, and so may still be inside RtMidi. */
+  died(error: Error, hasEnded: boolean): void;
+}
+
+/** The script's side of the real-time thread: commands, replies, and whether it lives. */
+export class RealTimeThread {
+  readonly shared: Shared;
+  listener: ThreadListener | undefined;
+  readonly #worker: Worker;
+  readonly #replies = new Map<number, (value: number) => void>();
+  #lastRequest = 0;
+  #lastBeat = 0;
+  #silence = 0;
+  #isSending = false;
+  #isWanted = false;
+  #holdsProcess = true;
+  /** Why it takes no more commands. */
+  #end: Error | undefined;
+
+  private constructor(worker: Worker, shared: Shared) {
+    this.#worker = worker;
+    this.shared = shared;
+    worker.on("message", (notice: Notice) => this.#hear(notice));
+    worker.on("error", (cause: Error) => this.#die(`failed: ${cause.message}`, true, cause));
+    worker.on("exit", () => this.#die("has ended", true));
+    this.#updateHold();
+  }
+
+  static async start(path: string): Promise<RealTimeThread> {
+    const buffers = allocateBuffers();
+    const worker = spawn("main", { path, buffers });
+    const shared = new Shared(buffers);
+    shared.commands.prefault();
+    shared.arrivals.prefault();
+    try {
+      await firstMessage(worker);
+      askWorkerClock(shared);
+    } catch (cause) {
+      await worker.terminate();
+      const { message } = cause as Error;
+      const flag = /--allow-[a-z]+/.exec(message)?.[0];
+      throw new Error(
+        flag === undefined
+          ? `Cannot start the real-time thread: ${message}`
+          : `Cannot start the real-time thread without permission: run with ${flag}`,
+        { cause },
+      );
+    }
+    return new RealTimeThread(worker, shared);
+  }
+
+  /** Why it takes no more commands, if so. */
+  get end(): Error | undefined {
+    return this.#end;
+  }
+
+  /** Writes a command, and blocks while the ring is full. False if the thread is over. */
+  write(
+    kind: number,
+    port: number,
+    word: number,
+    packed = 0,
+    time = 0,
+    duration = 0,
+    payload?: Uint8Array,
+  ): boolean {
+    const { commands } = this.shared;
+    while (this.#end === undefined) {
+      if (commands.write(kind, port, word, packed, time, duration, payload)) {
+        commands.wakeReader();
+        this.#isSending = true;
+        this.#updateHold();
+        return true;
+      }
+      this.#nap(Atomics.load(this.shared.control, Word.acknowledged));
+    }
+    return false;
+  }
+
+  /** Resolves with the worker's answer, or with 0 once the thread is over. */
+  ask(request: Request): Promise<number> {
+    return new Promise((resolve) => {
+      this.#replies.set(this.#lastRequest + 1, resolve);
+      if (!this.#writeRequest(request, false)) this.#settleAll();
+    });
+  }
+
+  /** Blocks until the worker has carried a request out, or the thread is over. */
+  command(request: Request): void {
+    this.#writeRequest(request, true);
+    while (this.#end === undefined) {
+      const acknowledged = Atomics.load(this.shared.control, Word.acknowledged);
+      if (acknowledged === this.#lastRequest) return;
+      this.#nap(acknowledged);
+    }
+  }
+
+  /** Keeps the process alive, or leaves that to what is still to be sent. */
+  keepAlive(isWanted: boolean): void {
+    this.#isWanted = isWanted;
+    this.#updateHold();
+  }
+
+  /** Checks for a sign of life, `ms` after the last check. */
+  watch(ms: number): void {
+    const { control } = this.shared;
+    const beat = Atomics.load(control, Word.heartbeat);
+    this.#silence = beat === this.#lastBeat ? this.#silence + ms : 0;
+    this.#lastBeat = beat;
+    if (this.#silence > SILENCE_MS + Atomics.load(control, Word.patience)) {
+      this.#die("hangs in RtMidi", false);
+    }
+  }
+
+  /** Makes the worker leave RtMidi for good. False if it may still be in there. */
+  stopNow(): boolean {
+    if (this.#end === undefined) this.command({ op: "stop" });
+    const hasStopped = this.#end === undefined;
+    this.#end ??= new Error("The real-time thread has been stopped");
+    this.#settleAll();
+    return hasStopped;
+  }
+
+  async terminate(): Promise<void> {
+    this.#worker.ref();
+    await this.#worker.terminate();
+  }
+
+  #writeRequest(request: Request, isBlocking: boolean): boolean {
+    const json = new TextEncoder().encode(JSON.stringify(request));
+    return this.write(Command.request, 0, ++this.#lastRequest, Number(isBlocking), 0, 0, json);
+  }
+
+  #nap(acknowledged: number): void {
+    const start = performance.now();
+    Atomics.wait(this.shared.control, Word.acknowledged, acknowledged, NAP_MS);
+    // A process that was suspended has not been kept waiting by its worker.
+    this.watch(Math.min(performance.now() - start, 20));
+  }
+
+  #hear(notice: Notice): void {
+    if (notice.kind === "idle") {
+      if (notice.commandsRead === this.shared.commands.written) this.#isSending = false;
+    } else if (notice.kind === "reply") {
+      this.#replies.get(notice.id)?.(notice.value);
+      this.#replies.delete(notice.id);
+    } else {
+      return this.listener?.notice(notice);
+    }
+    this.#updateHold();
+  }
+
+  #updateHold(): void {
+    const holds = this.#end === undefined &&
+      (this.#isSending || this.#isWanted || this.#replies.size > 0);
+    if (holds === this.#holdsProcess) return;
+    this.#holdsProcess = holds;
+    if (holds) this.#worker.ref();
+    else this.#worker.unref();
+  }
+
+  #die(what: string, hasEnded: boolean, cause?: Error): void {
+    if (this.#end !== undefined) return;
+    const error = this.#end = new Error(`The real-time thread ${what}`, { cause });
+    // This may be inside a call of the user's, which must end before ports start to close. Waiting
+    // calls learn of the loss before their replies are made up.
+    queueMicrotask(() => {
+      this.listener?.died(error, hasEnded);
+      this.#settleAll();
+    });
+  }
+
+  #settleAll(): void {
+    for (const resolve of this.#replies.values()) resolve(0);
+    this.#replies.clear();
+    this.#updateHold();
+  }
+}

@@ -1,0 +1,135 @@
+// The memory that the script's thread (the host) and the real-time thread (the worker) share, and
+// what they say to each other.
+import type { FlowSpec } from "../backend/backend.ts";
+import { Ring } from "./ring.ts";
+
+/** Words of `control`. */
+export const Word = {
+  /** The worker counts up as long as it lives. */
+  heartbeat: 0,
+  /** The worker says how many extra milliseconds the call that it is in may take. */
+  patience: 1,
+  /** The worker sets it when it rings for input; the host clears it before reading. */
+  inputSignalled: 2,
+  /** The worker stores the number of the last request that the host blocks for. */
+  acknowledged: 3,
+  /** The host adds each job, the worker takes it off. */
+  jobs: 4,
+  /** The clock handshake: the host counts rounds in `ping`, and the worker answers in `pong`. */
+  ping: 5,
+  pong: 6,
+} as const;
+
+/** Cells of `times`. Each is written before, and read after, a change of `ping` or `pong`. */
+export const Time = { workerNow: 0, offset: 1 } as const;
+
+export const MAX_OUTPUTS = 1024;
+/** Unfinished jobs over all outputs. */
+export const MAX_JOBS = 2 ** 21;
+const COMMAND_RING_BYTES = 2 * 2 ** 20;
+/** Room for 262,144 short messages. */
+const INPUT_RING_BYTES = 8 * 2 ** 20;
+
+/** Records from the host to the worker. */
+export const Command = { send: 1, sendTimed: 2, cancel: 3, request: 4 } as const;
+/** Records from the worker to the host. */
+export const Arrival = { short: 1, long: 2, overflow: 3 } as const;
+
+/** The rare commands, which cross as JSON. Outputs go by the number of their lane. */
+export type Request =
+  | { op: "addLane" | "removeLane" | "clear" | "drain" | "takeDropped"; lane: number }
+  | {
+    op: "attachOutput";
+    lane: number;
+    handle: string;
+    /** Absent for no pacing, as JSON has no infinity. */
+    bytesPerSecond?: number;
+    pieceBytes?: number;
+    flow?: FlowSpec;
+    isSysexBlocking: boolean;
+  }
+  | { op: "detachOutput"; lane: number; isLost: boolean }
+  | { op: "attachInput"; input: number; handle: string }
+  | { op: "detachInput"; input: number }
+  | { op: "hush" | "resume" | "stop" };
+
+/** What the worker posts, which wakes the host's event loop. */
+export type Notice =
+  | { kind: "ready" | "input" }
+  /** Nothing is left to send of the commands up to this place in their ring. */
+  | { kind: "idle"; commandsRead: number }
+  | { kind: "reply"; id: number; value: number }
+  | { kind: "outputTrouble"; lane: number; text: string; isFatal: boolean }
+  | { kind: "inputTrouble"; input: number; text: string };
+
+/** What the worker is started with. */
+export interface Buffers {
+  readonly small: SharedArrayBuffer;
+  readonly slots: SharedArrayBuffer;
+  readonly commands: SharedArrayBuffer;
+  readonly arrivals: SharedArrayBuffer;
+}
+
+const TIMES_AT = 64;
+const LANES_AT = 128;
+
+export function allocateBuffers(): Buffers {
+  return {
+    small: new SharedArrayBuffer(LANES_AT + MAX_OUTPUTS * 8),
+    // Twice the jobs, so that a free slot is always near. Pages never used cost nothing.
+    slots: new SharedArrayBuffer(2 * MAX_JOBS * 4),
+    commands: Ring.allocate(COMMAND_RING_BYTES),
+    arrivals: Ring.allocate(INPUT_RING_BYTES),
+  };
+}
+
+/** One thread's views of the buffers. */
+export class Shared {
+  readonly control: Int32Array;
+  readonly times: Float64Array;
+  /**
+   * A word for each job: `serial << 2 | phase`, or 0 when free. The host fills it and the worker
+   * frees it. In between, whichever swaps the phase first decides whether the message leaves.
+   */
+  readonly slots: Int32Array;
+  readonly commands: Ring;
+  readonly arrivals: Ring;
+  /** For each lane its jobs and their bytes, counted like `Word.jobs`. */
+  readonly #lanes: Int32Array;
+
+  constructor({ small, slots, commands, arrivals }: Buffers) {
+    this.control = new Int32Array(small, 0, TIMES_AT / 4);
+    this.times = new Float64Array(small, TIMES_AT, 2);
+    this.#lanes = new Int32Array(small, LANES_AT);
+    this.slots = new Int32Array(slots);
+    this.commands = new Ring(commands);
+    this.arrivals = new Ring(arrivals);
+  }
+
+  /** Counts a job in, with `sign` 1, or out, with -1. */
+  count(lane: number, bytes: number, sign: 1 | -1): void {
+    Atomics.add(this.#lanes, lane * 2, sign);
+    Atomics.add(this.#lanes, lane * 2 + 1, sign * bytes);
+    Atomics.add(this.control, Word.jobs, sign);
+  }
+
+  jobsOf(lane: number): number {
+    return Atomics.load(this.#lanes, lane * 2);
+  }
+
+  bytesOf(lane: number): number {
+    return Atomics.load(this.#lanes, lane * 2 + 1);
+  }
+
+  /** Moves the job in `slot` on, if it still has this serial and phase. */
+  swapPhase(slot: number, serial: number, from: number, to: number): boolean {
+    const expected = serial << 2 | from;
+    return Atomics.compareExchange(this.slots, slot, expected, serial << 2 | to) === expected;
+  }
+
+  /** Stores a word of `control` and wakes the other thread if it waits for that. */
+  signal(word: number, value: number): void {
+    Atomics.store(this.control, word, value);
+    Atomics.notify(this.control, word);
+  }
+}

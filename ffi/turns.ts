@@ -1,0 +1,22 @@
+/** A driver that may have to clean up before anybody opens or frees a client. */
+export interface TurnTaker {
+  beforeTurn(): Promise<void>;
+}
+
+/** The drivers that are open on this thread. */
+export const turnTakers: Set<TurnTaker> = new Set();
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/**
+ * Runs `work` alone among all that opens or frees clients. Drivers whose server has gone free
+ * theirs first: the next client that libjack opens deletes them, and freeing them then would crash.
+ */
+export function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  const turn = lastTurn.then(async () => {
+    for (const taker of turnTakers) await taker.beforeTurn();
+    return await work();
+  });
+  lastTurn = turn.catch(() => {});
+  return turn;
+}
