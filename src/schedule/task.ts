@@ -50,4 +50,4 @@ export interface FunctionTask {
 }
 
 /** What a function task returns to end its runs. */
-export const NEVER = Infinity;
+export const NEVER: number = Infinity;
