@@ -12,7 +12,7 @@ export function endsNote(wire: Wire): boolean {
 
 /** Names the channel and key of a note message. The name is also the message that ends the note. */
 export function keyOf(wire: Wire): number {
-  return wire as number & 0x7f0f | 0x90;
+  return (wire as number) & 0x7f0f | 0x90;
 }
 
 /** A packed control change; `nibble` is the channel as on the wire, 0 to 15. */
