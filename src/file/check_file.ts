@@ -1,9 +1,8 @@
 import { badNumber, checkInteger, show } from "../message/check.ts";
 import { checkMessage } from "../message/table.ts";
-import type { Message } from "../message/types.ts";
 import { MAX_TRACKS } from "./limits.ts";
-import { checkBytes, encodeMeta, frameRateCode, isMetaMessage } from "./meta.ts";
-import type { FileMessage, MidiFile, TrackEvent } from "./types.ts";
+import { checkData, encodeMeta, frameRateCode, isMetaMessage } from "./meta.ts";
+import type { MidiFile, TrackEvent } from "./types.ts";
 
 /** Throws unless `division` is one that a file can have. */
 export function checkDivision(action: string, division: MidiFile["division"]): void {
@@ -15,12 +14,16 @@ export function checkDivision(action: string, division: MidiFile["division"]): v
   }
 }
 
-/** Throws unless a track can hold `message`. */
-export function checkFileMessage(verb: string, message: FileMessage): void {
-  if (message.type === "sysexStart" || message.type === "sysexEscape") {
-    checkBytes(`${verb} ${message.type}`, message.data);
-  } else if (isMetaMessage(message)) encodeMeta(verb, message);
-  else checkMessage(verb, message as Message);
+/** Throws unless a track can hold the message of this event. */
+export function checkEvent(verb: string, { tick, message }: TrackEvent, track: number): void {
+  try {
+    if (message.type === "sysexStart" || message.type === "sysexEscape") {
+      checkData(`${verb} ${message.type}`, message.data);
+    } else if (isMetaMessage(message)) encodeMeta(verb, message);
+    else checkMessage(verb, message);
+  } catch (error) {
+    throw located(error, track, tick);
+  }
 }
 
 /** Adds to an error about one event where that event is, since a file has thousands. */

@@ -18,6 +18,8 @@ export const META = {
   sequencerSpecific: 0x7f,
 } as const;
 
+const META_TYPES = new Set<string>([...Object.keys(META), ...TEXT_TYPES, "unknownMeta"]);
+
 /** Reads any meta event but text. A tempo of zero is given as it is. */
 export function decodeMeta(metaType: number, data: Uint8Array): MetaMessage {
   const { length, 0: a, 1: b, 2: c, 3: d, 4: e } = data;
@@ -65,7 +67,7 @@ export function decodeMeta(metaType: number, data: Uint8Array): MetaMessage {
 }
 
 /** Gives back `data` if it is bytes, and throws otherwise. */
-export function checkBytes(action: string, data: unknown): Uint8Array {
+export function checkData(action: string, data: unknown): Uint8Array {
   if (data instanceof Uint8Array) return data;
   throw new TypeError(`Cannot ${action} as data must be a Uint8Array: received ${show(data)}`);
 }
@@ -120,7 +122,7 @@ function fieldBytes(
         `Cannot ${action} as minor must be true or false: received ${show(message.minor)}`,
       );
     case "sequencerSpecific":
-      return checkBytes(action, message.data);
+      return checkData(action, message.data);
   }
 }
 
@@ -130,7 +132,7 @@ function isText(message: { readonly type: string }): message is TextMeta {
 
 /** Whether a message is a meta event, which only files have. */
 export function isMetaMessage(message: { readonly type: string }): message is MetaMessage {
-  return Object.hasOwn(META, message.type) || message.type === "unknownMeta" || isText(message);
+  return META_TYPES.has(message.type);
 }
 
 /** Checks a meta event, and gives its type byte and its data. */
@@ -139,7 +141,7 @@ export function encodeMeta(verb: string, message: MetaMessage): [number, ArrayLi
   if (isText(message)) return [TEXT_TYPES.indexOf(message.type) + 1, textBytes(action, message)];
   if (message.type !== "unknownMeta") return [META[message.type], fieldBytes(action, message)];
   const metaType = checkInteger(action, "metaType", message.metaType, 0, 255);
-  const { type } = decodeMeta(metaType, checkBytes(action, message.data));
+  const { type } = decodeMeta(metaType, checkData(action, message.data));
   // As bytes, these two would end the track early or slip past the tempo map.
   if (type === "endOfTrack" || type === "tempo") {
     throw new RangeError(`Cannot ${action} as its bytes are a known event: use type "${type}"`);

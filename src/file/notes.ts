@@ -1,3 +1,4 @@
+import { pairNotes, UNPAIRED } from "./pair_notes.ts";
 import { makeScore } from "./score.ts";
 import type { MidiFile } from "./types.ts";
 
@@ -21,8 +22,6 @@ export interface FileNote {
   readonly duration: number;
 }
 
-type Draft = { -readonly [Key in keyof FileNote]: FileNote[Key] };
-
 /**
  * The notes of a file, in order of their start. Where notes of one key overlap on a track and
  * channel, the first to start is the first to end. A note with no end lasts as long as its track.
@@ -38,32 +37,25 @@ type Draft = { -readonly [Key in keyof FileNote]: FileNote[Key] };
  * ```
  */
 export function listNotes(file: MidiFile): FileNote[] {
-  const { times, ticks, tracks, messages } = makeScore("list the notes", file);
-  const notes: Draft[] = [];
-  const keys = new Map<number, { started: Draft[]; ended: number }>();
-  const lastOfTrack: number[] = [];
-  const end = (note: Draft, index: number): void => {
-    note.durationTicks = ticks[index] - note.tick;
-    note.duration = times[index] - note.time;
-  };
-  messages.forEach((message, index) => {
-    const track = tracks[index];
-    lastOfTrack[track] = index;
-    if (message.type !== "noteOn" && message.type !== "noteOff") return;
-    const { channel, note, velocity } = message;
-    const id = track << 11 | channel - 1 << 7 | note;
-    let key = keys.get(id);
-    if (key === undefined) keys.set(id, key = { started: [], ended: 0 });
-    if (message.type === "noteOn" && velocity > 0) {
-      const tick = ticks[index];
-      const time = times[index];
-      const started = { track, channel, note, velocity, tick, durationTicks: 0, time, duration: 0 };
-      notes.push(started);
-      key.started.push(started);
-    } else if (key.ended < key.started.length) end(key.started[key.ended++], index);
+  const score = makeScore("list the notes", file);
+  const { times, ticks, tracks, messages } = score;
+  const partners = pairNotes(score);
+  const lastOfTrack = new Uint32Array(file.tracks.length);
+  tracks.forEach((track, index) => lastOfTrack[track] = index);
+  const notes: FileNote[] = [];
+  messages.forEach((message, start) => {
+    if (message.type !== "noteOn" || message.velocity === 0) return;
+    const end = partners[start] === UNPAIRED ? lastOfTrack[tracks[start]] : partners[start];
+    notes.push({
+      track: tracks[start],
+      channel: message.channel,
+      note: message.note,
+      velocity: message.velocity,
+      tick: ticks[start],
+      durationTicks: ticks[end] - ticks[start],
+      time: times[start],
+      duration: times[end] - times[start],
+    });
   });
-  for (const { started, ended } of keys.values()) {
-    for (const note of started.slice(ended)) end(note, lastOfTrack[note.track]);
-  }
   return notes;
 }

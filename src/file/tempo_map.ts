@@ -1,5 +1,5 @@
 import { badNumber, checkDuration } from "../message/check.ts";
-import { checkFileMessage, located, orderedTracks } from "./check_file.ts";
+import { checkEvent, orderedTracks } from "./check_file.ts";
 import { countBefore } from "./search.ts";
 import type { MidiFile, TrackEvent } from "./types.ts";
 
@@ -53,6 +53,8 @@ export class TempoMap {
   // keeps round times exact.
   readonly #spans: number[] = [];
   readonly #ticksPerSpan: number;
+  /** Ticks are mostly asked for in order, so the last answer is tried first. */
+  #lastFound = 0;
 
   /** Reads the tempos of `file`. Later changes to the file are not seen. */
   constructor(file: MidiFile) {
@@ -64,11 +66,7 @@ export class TempoMap {
       if (file.format === 2) tempos.set(starts[number], DEFAULT_TEMPO);
       for (const { tick, message } of track) {
         if (message.type !== "tempo") continue;
-        try {
-          checkFileMessage("map", message);
-        } catch (error) {
-          throw located(error, number, tick);
-        }
+        checkEvent("map", { tick, message }, number);
         tempos.set(starts[number] + tick, message.microsecondsPerQuarter);
       }
       endTick = Math.max(endTick, starts[number] + (track.at(-1)?.tick ?? 0));
@@ -115,6 +113,14 @@ export class TempoMap {
     if (typeof tick !== "number" || !(tick >= 0 && tick < Infinity)) {
       throw badNumber("read the tempo map", "tick", "finite and 0 or more", tick);
     }
+    const { changes } = this;
+    const last = this.#lastFound;
+    const next = last + 1 < changes.length ? changes[last + 1].tick : Infinity;
+    if (changes[last].tick <= tick && tick < next) return last;
+    return this.#lastFound = this.#search(tick);
+  }
+
+  #search(tick: number): number {
     return countBefore(this.changes.length, (at) => this.changes[at].tick <= tick) - 1;
   }
 

@@ -1,10 +1,9 @@
 import { toWire, wireBytes, wireLength } from "../message/packed.ts";
-import { isMessageType } from "../message/table.ts";
 import type { Message } from "../message/types.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { located, orderedTracks } from "./check_file.ts";
 import { MAX_DELTA, MAX_EVENTS } from "./limits.ts";
-import { checkBytes, encodeMeta, isMetaMessage } from "./meta.ts";
+import { checkData, encodeMeta, isMetaMessage } from "./meta.ts";
 import type { FileMessage, MidiFile, TrackEvent } from "./types.ts";
 
 const ACTION = "write the MIDI file";
@@ -79,9 +78,9 @@ function writeTrack(out: ByteWriter, track: readonly TrackEvent[], number: numbe
 function writeMessage(out: ByteWriter, message: FileMessage, runningStatus: number): number {
   if (message.type === "sysexStart" || message.type === "sysexEscape") {
     const status = message.type === "sysexStart" ? 0xf0 : 0xf7;
-    return writeWithLength(out, [status], checkBytes(`write ${message.type}`, message.data));
+    return writeWithLength(out, [status], checkData(`write ${message.type}`, message.data));
   }
-  if (!isMessageType(message.type) && isMetaMessage(message)) {
+  if (isMetaMessage(message)) {
     const [metaType, data] = encodeMeta("write", message);
     return writeWithLength(out, [0xff, metaType], data);
   }
