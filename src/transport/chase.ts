@@ -1,0 +1,72 @@
+// The messages that take an instrument from one place in a song to another.
+import { controlChange, noteOff } from "../message/create.ts";
+import { Controller } from "../message/names.ts";
+import type { Message, NoteOn, Sysex } from "../message/types.ts";
+import { isResetSysex } from "../state/reset_sysex.ts";
+import { type Action, type Device, NO_ID } from "./device.ts";
+import type { Song } from "./song.ts";
+
+/**
+ * How far to trust the model of an instrument. With `"changes"` only differences are sent. With
+ * `"all"` so is everything that the song has set, since others may have used the instrument.
+ */
+export type Chase = "changes" | "all";
+
+const plain = (message: Message): Action => ({ message, id: NO_ID });
+
+/** Whether a message puts a GM, GS or XG instrument back to its state at power-on. */
+export function isReset(message: Message): boolean {
+  return message.type === "sysex" && isResetSysex(message.data);
+}
+
+/** The ends of these notes of a song. */
+export function noteEnds(song: Song, ids: Iterable<number>): Action[] {
+  return Array.from(ids, (id) => {
+    const { channel, note } = song.score.messages[id] as NoteOn;
+    return { message: noteOff(channel, note), id };
+  });
+}
+
+/** Ends every note, and lifts every pedal that could hold one. */
+export function release(song: Song, device: Device): Action[] {
+  return [...noteEnds(song, device.notes), ...device.state.releaseMessages().map(plain)];
+}
+
+/** A SysEx cannot be undone, so going back sends the earlier ones again, from the last reset. */
+function sysexBetween(song: Song, had: number, wanted: number): Action[] {
+  if (had === wanted) return [];
+  const actions = song.sysexIndexes.filter((id) => id <= wanted && (id > had || had > wanted))
+    .map((id) => ({ message: song.score.messages[id] as Sysex, id }));
+  return actions.slice(Math.max(0, actions.findLastIndex(({ message }) => isReset(message))));
+}
+
+function modeChanges(from: Device, to: Device, isAll: boolean): Message[] {
+  return [...new Set([...from.modes.keys(), ...to.modes.keys()])].flatMap((channel) => {
+    const present = from.modes.get(channel);
+    const poly = controlChange(channel, Controller.polyOn, 0);
+    const wanted = to.modes.get(channel) ?? poly;
+    const isSame = present?.controller === wanted.controller && present.value === wanted.value;
+    return isSame && !isAll ? [] : [wanted];
+  });
+}
+
+/** Silences `from`, and makes it equal to `to`. */
+export function chase(song: Song, from: Device, to: Device, how: Chase): Action[] {
+  const device = from.clone();
+  const actions: Action[] = [];
+  const add = (more: readonly Action[]): void => {
+    for (const action of more) {
+      device.apply(action.message, action.id);
+      actions.push(action);
+    }
+  };
+  add(release(song, device));
+  const sysex = sysexBetween(song, device.lastSysex, to.lastSysex);
+  add(sysex);
+  // Nobody knows what a SysEx has changed.
+  const isAll = how === "all" || sysex.length > 0;
+  add(modeChanges(device, to, isAll).map(plain));
+  if (isAll) add(to.state.messagesFrom().map(plain));
+  add(to.state.messagesFrom(device.state).map(plain));
+  return actions;
+}

@@ -1,0 +1,75 @@
+import { countBefore } from "../file/search.ts";
+import { badNumber } from "../message/check.ts";
+
+/** Beat clock has this many pulses in a quarter note. */
+export const PULSES_A_BEAT = 24;
+
+const MOST_CHANGES = 2 ** 16;
+
+interface Segment {
+  readonly at: number;
+  readonly bpm: number;
+  /** The pulses counted up to `at`. */
+  pulses: number;
+}
+
+/** Gives back `bpm` if it is a tempo to run at, and throws otherwise. */
+export function checkBpm(action: string, bpm: number): number {
+  if (typeof bpm === "number" && bpm >= 10 && bpm <= 1000) return bpm;
+  throw badNumber(action, "bpm", "10 to 1000", bpm);
+}
+
+/** The milliseconds from pulse to pulse at a tempo, or the tempo for that many milliseconds. */
+export function perPulse(value: number): number {
+  return 60_000 / PULSES_A_BEAT / value;
+}
+
+/** A tempo over time, as a count of pulses that runs on smoothly through every change. */
+export class TempoCurve {
+  readonly #segments: Segment[];
+
+  constructor(at: number, bpm: number) {
+    this.#segments = [{ at, bpm, pulses: 0 }];
+  }
+
+  /** Sets the tempo from `at` up to the next change, and forgets what was over by `now`. */
+  change(at: number, bpm: number, now: number): void {
+    const segments = this.#segments;
+    segments.splice(0, this.#indexAt(now));
+    if (segments.length > MOST_CHANGES) {
+      throw new RangeError(
+        `Cannot set the tempo as the limit of ${MOST_CHANGES} changes is reached`,
+      );
+    }
+    const first = this.#indexAt(at) + 1;
+    segments.splice(first, 0, { at, bpm, pulses: 0 });
+    for (let index = first; index < segments.length; index++) {
+      const before = segments[index - 1];
+      segments[index].pulses = before.pulses +
+        (segments[index].at - before.at) / perPulse(before.bpm);
+    }
+  }
+
+  bpmAt(time: number): number {
+    return this.#segments[this.#indexAt(time)].bpm;
+  }
+
+  pulsesAt(time: number): number {
+    const { at, bpm, pulses } = this.#segments[this.#indexAt(time)];
+    return pulses + (time - at) / perPulse(bpm);
+  }
+
+  timeOf(count: number): number {
+    const { at, bpm, pulses } = this.#segments[this.#lastWhere(({ pulses }) => pulses <= count)];
+    return at + (count - pulses) * perPulse(bpm);
+  }
+
+  #indexAt(time: number): number {
+    return this.#lastWhere(({ at }) => at <= time);
+  }
+
+  #lastWhere(test: (segment: Segment) => boolean): number {
+    const segments = this.#segments;
+    return Math.max(0, countBefore(segments.length, (index) => test(segments[index])) - 1);
+  }
+}
