@@ -104,9 +104,8 @@ export class BeatClock implements Disposable {
     if (this.#run === undefined) this.#begin(songContinue(), this.#pulses, at);
   }
 
-  /** Stops at once, and keeps the position. */
+  /** Stops at once, and keeps the position. It is harmless on a clock that is closed. */
   stop(): void {
-    this.#checkOpen("stop");
     this.#halt();
   }
 

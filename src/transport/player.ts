@@ -145,17 +145,15 @@ export class Player implements Disposable {
 
   /** Falls silent and keeps the position. Notes that were cut short are not struck again. */
   pause(): void {
-    this.#checkOpen("pause");
     if (this.#state !== "playing") return;
     this.#place = this.#deck.halt()?.place;
     this.#deck.release();
     this.#state = "paused";
   }
 
-  /** Falls silent and goes back to the start. */
+  /** Falls silent and goes back to the start. Like `pause`, it is harmless once closed. */
   stop(): void {
-    this.#checkOpen("stop");
-    this.#finish(BEGINNING);
+    if (this.#state !== "closed") this.#finish(BEGINNING);
   }
 
   /**

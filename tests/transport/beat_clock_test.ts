@@ -79,6 +79,7 @@ Deno.test("clearing or closing the output stops the followers too", async () => 
   await r.clock.advance(1);
   await r.output.close();
   await r.expect(0, "100 songContinue", ...pulses(101), "101 songStop");
+  beat.stop();
   assertThrows(() => beat.start(), Error, "the beat clock is closed");
 });
 

@@ -114,8 +114,12 @@ const anyMessages = fc.oneof(
   parameter(99),
   fc.constantFrom(midi.parseMessage(GM_ON), midi.sysex([1]), midi.sysex([2])),
 );
-const anyTime = fc.oneof(fc.nat(LENGTH), fc.nat(LENGTH / 100).map((step) => step * 100));
-const anyTrack = fc.array(fc.tuple(anyTime, anyMessages), { maxLength: 40, size: "max" })
+const anyTime = fc.oneof(fc.noBias(fc.nat(LENGTH)), fc.nat(LENGTH / 100).map((step) => step * 100));
+const anyTrack = fc.array(fc.tuple(anyTime, anyMessages), {
+  minLength: 5,
+  maxLength: 60,
+  size: "max",
+})
   .map((steps) =>
     steps.flatMap(([tick, all]) => [all].flat().map((message) => ({ tick, message })))
   );
@@ -183,10 +187,13 @@ const anyAction = fc.oneof(
 const anyPace = fc.constantFrom({}, { bytesPerSecond: 100 });
 
 Deno.test("no sequence of actions leaves a note or a pedal on, however slow the output", async () => {
-  const anySteps = fc.array(fc.tuple(anyAction, fc.oneof(fc.constant(-1), fc.nat(600))), {
-    maxLength: 16,
-    size: "max",
-  });
+  const anySteps = fc.array(
+    fc.tuple(anyAction, fc.oneof(fc.constant(-1), fc.nat(20), fc.noBias(fc.nat(2000)))),
+    {
+      maxLength: 16,
+      size: "max",
+    },
+  );
   let notes = 0;
   await holds(
     fc.asyncProperty(anySong, anySteps, anyPace, async (file, steps, pace) => {
@@ -204,7 +211,9 @@ Deno.test("no sequence of actions leaves a note or a pedal on, however slow the 
         else player[action](value);
         if (wait < 0) continue;
         await r.clock.advance(wait);
-        if (player.state !== "playing") await assertSilent();
+        if (player.state === "playing") continue;
+        await assertSilent();
+        if (wait % 4 > 0) player.play();
       }
       player.close();
       await assertSilent();

@@ -102,3 +102,16 @@ Deno.test("after a block longer than was fed ahead, song and pulses go on withou
   assertEquals(times.pitchBend.slice(50), [5000, 5020, 5040, 5060]);
   assertEquals(times.timingClock.slice(50), [5000, 5020, 5040, 5060]);
 });
+
+Deno.test("a pause takes back messages that a note's end has overtaken", async () => {
+  await using r = await rig({ bytesPerSecond: 3000 });
+  const track = ["0 noteOn 1 60", "10 noteOn 1 60", ...numbered(500, () => 10), "10 noteOff 1 60"];
+  using player = new Player(song(track), r.output);
+  player.play();
+  await r.clock.advance(20);
+  player.pause();
+  await r.clock.advance(1000);
+  const types = r.heard.map(({ message }) => message.type);
+  assertEquals([...types.slice(0, 3), types.at(-1)], ["noteOn", "noteOff", "noteOn", "noteOff"]);
+  assert(types.length < 100, `${types.length}`);
+});

@@ -34,8 +34,10 @@ async function peakOfFluidSynth(seconds) {
 jackTestWith("fluidsynth", "jack_rec", SOUNDFONT, SONG)(
   "two seconds from the middle of a real song make FluidSynth sound",
   async () => {
-    const options = "-a jack -m jack -o audio.jack.id=synth -o midi.jack.id=synth -r 48000 -is";
-    await using _synth = start("fluidsynth", [...options.split(" "), SOUNDFONT]);
+    const options = "-a jack -m jack -o audio.jack.id=synth -o midi.jack.id=synth -r 48000";
+    await using synth = start("fluidsynth", [...options.split(" "), SOUNDFONT], { stdin: "piped" });
+    // It runs for as long as its shell has input.
+    await using _shell = { [Symbol.asyncDispose]: () => synth.child.stdin.close() };
     await using midi = await openRtMidi({ api: "jack" });
     await until(async () => {
       const ports = new TextDecoder().decode((await new Deno.Command("jack_lsp").output()).stdout);

@@ -225,6 +225,8 @@ Deno.test("clearing the output stops its player, and closing it closes the playe
   await r.output.close();
   await r.expect(0, "1000 noteOn 1 60", "1100 noteOff 1 60");
   assertEquals([player.state, await closed, r.clock.now()], ["closed", false, 1100]);
+  player.stop();
+  player.pause();
   assertThrows(() => player.play(), Error, "Cannot play as the player is closed");
   assertThrows(() => new Player(MELODY, r.output), Error, "closed");
 });
