@@ -1,0 +1,101 @@
+import { type NoteNameOptions, type ParsedMidiFile, TempoMap, timeline } from "../mod.ts";
+import { type Fault, placeOf, readMessages } from "./input/messages.ts";
+import { readSong, SONG_EXTENSION, STRICT_OPTION, warnOfRepairs } from "./input/song.ts";
+import { openSource, type Source } from "./input/source.ts";
+import type { Command } from "./shell/arguments.ts";
+import { JSON_OPTION } from "./shell/midi.ts";
+import { BOLD, DIM, painter, print, printJson, quote, tell, warn } from "./shell/terminal.ts";
+import { describe, MIDDLE_C_OPTION, noteNamesOf, type Shown, toJson } from "./show/describe.ts";
+import { FILTER_OPTIONS, filterOf } from "./show/filter.ts";
+import { clockTime, count, rounded } from "./show/words.ts";
+
+const LINES_PER_WRITE = 500;
+
+interface Settings {
+  readonly json: boolean;
+  readonly names: NoteNameOptions;
+  readonly passes: (message: Shown) => boolean;
+}
+
+export const dump: Command = {
+  name: "dump",
+  summary: "Show what a MIDI file, a .syx file or a stream of bytes holds",
+  operands: "[FILE]",
+  details: `With no file, it reads standard input. It tells from the content whether that is a MIDI
+    file, raw bytes or text. What is damaged gives a warning, and the rest is shown.`,
+  options: {
+    ...FILTER_OPTIONS,
+    strict: STRICT_OPTION,
+    binary: { help: "Take the input as raw bytes, whatever it looks like" },
+    encoding: { value: "NAME", help: "The encoding of a MIDI file's text, as in shift_jis" },
+    "middle-c": MIDDLE_C_OPTION,
+    json: JSON_OPTION,
+  },
+  examples: [
+    ["tactus dump song.mid", "See every event with its time"],
+    ["tactus dump song.mid --only meta", "See its names, tempos and lyrics"],
+    ["echo 90 3C 64 3E 64 | tactus dump", "Find out what some bytes mean"],
+  ],
+  async run(args) {
+    const settings = { json: args.has("json"), names: noteNamesOf(args), passes: filterOf(args) };
+    const path = args.operands.length === 0 ? "-" : args.file();
+    if (path === "-" && Deno.stdin.isTerminal()) tell("Type hex or messages; Ctrl-D ends");
+    const source = await openSource(path);
+    if (args.has("binary")) {
+      await dumpStream({ ...source, form: "binary" }, args.has("strict"), settings);
+    } else if (source.form === "song" || SONG_EXTENSION.test(path)) {
+      dumpSong(await readSong(source, args), settings);
+    } else await dumpStream(source, args.has("strict"), settings);
+  },
+};
+
+function dumpSong(file: ParsedMidiFile, { json, names, passes }: Settings): void {
+  const { format, division, tracks: { length: tracks } } = file;
+  const { duration, endTick } = new TempoMap(file);
+  const paint = painter();
+  const timeWidth = clockTime(duration, 3).length;
+  const tickWidth = Math.max(4, `${endTick}`.length);
+  const columns = (time: string, tick: unknown, track: unknown): string =>
+    `${time.padStart(timeWidth)}  ${`${tick}`.padStart(tickWidth)}  ${`${track}`.padStart(5)}  `;
+  if (json) printJson("file", { format, division, tracks, duration: rounded(duration) });
+  else {
+    const grid = typeof division === "number"
+      ? `${count(division, "tick")} a quarter note`
+      : `${count(division.ticksPerFrame, "tick")} a frame at ${division.framesPerSecond} a second`;
+    print(`Format ${format}, ${count(tracks, "track")}, ${grid}, ${clockTime(duration, 3)} long`);
+    print(paint(BOLD, `${columns("time", "tick", "track")}message`));
+  }
+  printAll(
+    timeline(file).filter(({ message }) => passes(message)),
+    ({ time, tick, track, message }) =>
+      json
+        ? quote({ event: "message", time: rounded(time), tick, track, message: toJson(message) })
+        : paint(DIM, columns(clockTime(time, 3), tick, track)) + describe(message, paint, names),
+  );
+  // At the end, they do not scroll out of sight.
+  warnOfRepairs(file, json);
+}
+
+async function dumpStream(source: Source, strict: boolean, settings: Settings): Promise<void> {
+  const { json, names, passes } = settings;
+  const paint = painter();
+  const onFault = (fault: Fault): void =>
+    warn(json, `${placeOf(fault)}: ${fault.description}`, fault);
+  let isEmpty = true;
+  for await (
+    const batch of readMessages(source, { names, onFault: strict ? undefined : onFault })
+  ) {
+    isEmpty &&= batch.length === 0;
+    printAll(
+      batch.filter(passes),
+      (message) => json ? quote({ event: "message", message }) : describe(message, paint, names),
+    );
+  }
+  if (isEmpty) throw new Error(`Cannot dump ${source.name} as it holds no message`);
+}
+
+function printAll<Item>(items: readonly Item[], toLine: (item: Item) => string): void {
+  for (let start = 0; start < items.length; start += LINES_PER_WRITE) {
+    print(items.slice(start, start + LINES_PER_WRITE).map(toLine).join("\n"));
+  }
+}

@@ -1,0 +1,37 @@
+/** A Standard MIDI File, bytes as on a cable, or text in one of these encodings. */
+export type Form = "song" | "binary" | "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
+
+const SAMPLE_BYTES = 4096;
+
+/** Whether these first bytes are too few to tell. A live stream is never kept waiting for more. */
+export function isUndecided(head: Uint8Array): boolean {
+  if (head.length >= 4 || head.includes(0x0a)) return false;
+  return head.length === 0 || head[0] < 0x80 || [0xef, 0xfe, 0xff].includes(head[0]);
+}
+
+/** Tells from its first bytes what a source holds. */
+export function sniff(head: Uint8Array): Form {
+  const sample = head.subarray(0, SAMPLE_BYTES);
+  const letters = String.fromCharCode(...sample);
+  // MIDI that starts with a status byte is no song, whatever a SysEx in it spells.
+  if (/^(MThd|RIFF)/.test(letters) || (sample[0] < 0x80 && letters.includes("MThd\0"))) {
+    return "song";
+  }
+  if (letters.startsWith("\xff\xfe\0\0") || letters.startsWith("\0\0\xfe\xff")) return "utf-32";
+  if (letters.startsWith("\xef\xbb\xbf")) return "utf-8";
+  for (const encoding of ["utf-16le", "utf-16be"] as const) {
+    // A byte-order mark is also a System Reset and an Active Sensing, so the rest must be text.
+    const text = new TextDecoder(encoding).decode(sample, { stream: true });
+    if (sample.length >= 2 && isMostlyAscii(text)) return encoding;
+  }
+  const text = new TextDecoder().decode(sample);
+  return sample[0] >= 0x80 && text[0] === "\ufffd" || !isMostlyAscii(text) ? "binary" : "utf-8";
+}
+
+/** Comments may be in any language and code page; what they comment on is ASCII, or nearly. */
+function isMostlyAscii(text: string): boolean {
+  if (/\p{Cc}/u.test(text.replace(/\s/g, "").replaceAll("\x1a", ""))) return false;
+  const content = text.replace(/(^|\s)(#|\/\/).*/g, "").replace(/\s/g, " ");
+  // A third of the bytes of usual MIDI are status bytes.
+  return content.replace(/[ -~]/g, "").length <= content.length / 4;
+}

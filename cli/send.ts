@@ -1,0 +1,124 @@
+import { type Message, messageLength, MidiState, type Output } from "../mod.ts";
+import { readMessages } from "./input/messages.ts";
+import { openMessages, readOperands } from "./input/operands.ts";
+import type { Command } from "./shell/arguments.ts";
+import {
+  JSON_OPTION,
+  OUTPUT_OPTIONS,
+  outputOpener,
+  SYSTEM_OPTIONS,
+  waitForListener,
+  withMidi,
+} from "./shell/midi.ts";
+import { printJson, quote, showStatus, tell } from "./shell/terminal.ts";
+import { MIDDLE_C_OPTION, noteNamesOf } from "./show/describe.ts";
+import { count } from "./show/words.ts";
+
+const DEFAULT_HOLD_MS = 500;
+/** Waiting for the port after this many bytes bounds its queue, whatever comes in. */
+const BYTES_PER_DRAIN = 8192;
+
+export const send: Command = {
+  name: "send",
+  summary: "Send messages, given as text, as hex or in a .syx file",
+  operands: "[MESSAGE... | FILE...]",
+  details: `Arguments and files are checked before anything is sent. With none, it sends standard
+    input as it comes. Notes and pedals that are left on are ended after --hold.`,
+  options: {
+    ...OUTPUT_OPTIONS,
+    gap: { value: "TIME", help: "A pause between messages, as in 20ms" },
+    hold: { value: "TIME", help: "How long what is left on goes on sounding (default: 500ms)" },
+    panic: { help: "Silence all 16 channels first" },
+    "middle-c": MIDDLE_C_OPTION,
+    json: JSON_OPTION,
+    ...SYSTEM_OPTIONS,
+  },
+  examples: [
+    ["tactus send -p synth noteOn 1 C4 100", "Play middle C"],
+    ["tactus send -p synth nrpn 1 1234 8000", "Set a parameter: channel, number, value"],
+    ["tactus send -p synth F0 7E 7F 09 01 F7", "Send bytes in hex"],
+    ["tactus send -p synth --rate din --gap 50ms bank.syx", "Load patches into an old synthesizer"],
+    ["tactus send -p synth --panic", "End stuck notes"],
+  ],
+  async run(args) {
+    const open = outputOpener(args);
+    const names = noteNamesOf(args);
+    const gap = args.time("gap", { needsUnit: true }) ?? 0;
+    const hold = args.time("hold", { needsUnit: true }) ?? DEFAULT_HOLD_MS;
+    const { operands } = args;
+    const streams = operands.length === 0 ? !args.has("panic") : operands.join() === "-";
+    const messages = streams || operands.length === 0 ? [] : await readOperands(operands, names);
+
+    await withMidi(args, async (midi, failure) => {
+      const output = await open(midi);
+      const sender = new Sender(output, gap);
+      const work = async (): Promise<void> => {
+        if (!streams && args.has("virtual")) await waitForListener(output);
+        if (args.has("panic")) output.panic();
+        await sender.send(messages);
+        if (streams) {
+          if (Deno.stdin.isTerminal()) tell(`Type messages for ${quote(output.name)}; Ctrl-D ends`);
+          const source = await openMessages("-");
+          for await (const batch of readMessages(source, { names })) await sender.send(batch);
+          if (sender.messages === 0) {
+            throw new Error("Cannot send as standard input held no message");
+          }
+        }
+        await sender.finish(hold);
+      };
+      await Promise.race([work(), failure]);
+      const { name: port } = output;
+      if (args.has("json")) {
+        printJson("sent", { port, messages: sender.messages, bytes: sender.bytes });
+      } else if (!args.has("port") && !args.has("virtual")) tell(`Sent to ${quote(port)}`);
+    });
+  },
+};
+
+class Sender {
+  messages = 0;
+  bytes = 0;
+  readonly #output: Output;
+  readonly #gap: number;
+  readonly #state = new MidiState();
+
+  constructor(output: Output, gap: number) {
+    this.#output = output;
+    this.#gap = gap;
+  }
+
+  async send(messages: readonly Message[]): Promise<void> {
+    let queued = 0;
+    for (const message of messages) {
+      if (queued >= BYTES_PER_DRAIN || (this.#gap > 0 && this.messages > 0)) {
+        await this.#pause(this.#gap);
+        if (!Deno.stdin.isTerminal() || messages.length > 1) {
+          showStatus(`Sent ${count(this.messages, "message")}, ${count(this.bytes, "byte")}`);
+        }
+        queued = 0;
+      }
+      this.#output.send(message);
+      this.#state.feed(message);
+      this.messages++;
+      this.bytes += messageLength(message);
+      queued += messageLength(message);
+    }
+    // A wrong line after these ends the process, and must not take them with it.
+    await this.#output.drain();
+  }
+
+  async finish(hold: number): Promise<void> {
+    if (this.#state.releaseMessages().length > 0) await this.#pause(hold);
+    await this.#output.close();
+  }
+
+  /** A pause counts from when the last byte has left. */
+  async #pause(length: number): Promise<void> {
+    await this.#output.drain();
+    if (length === 0) return;
+    const { scheduler } = this.#output;
+    await new Promise<void>((resolve) => {
+      scheduler.insert({ at: scheduler.clock.now() + length, run: () => resolve() });
+    });
+  }
+}

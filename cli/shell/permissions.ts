@@ -1,0 +1,17 @@
+/** Whether Deno would allow this without asking. */
+export function isGranted(permission: Deno.PermissionDescriptor): boolean {
+  return Deno.permissions.querySync(permission).state === "granted";
+}
+
+/** Throws, naming the flags that are missing, where Deno would prompt or refuse. */
+export function demand(action: string, ...permissions: Deno.PermissionDescriptor[]): void {
+  const flags = permissions.filter((each) => !isGranted(each)).map(({ name }) => `--allow-${name}`);
+  if (flags.length === 0) return;
+  throw new Error(`Cannot ${action} without permission: run with ${flags.join(" ")}`);
+}
+
+/** Why a file operation failed, without the error number and the call that Deno adds. */
+export function reasonOf(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  return text.replace(/ \(os error \d+\).*/s, "").replace(/^./, (first) => first.toLowerCase());
+}
