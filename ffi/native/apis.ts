@@ -17,15 +17,8 @@ export interface Traits {
 
 /** In the order in which they are tried. */
 export const APIS: Readonly<Record<RtMidiApi, Traits>> = {
-  // Packets may hold any part of a SysEx.
-  coremidi: {
-    number: 1,
-    hasVirtualPorts: true,
-    bytesPerSecond: 30_000,
-    sysexPieceBytes: 256,
-    maxNameBytes: 255,
-  },
-  // RtMidi tells SysEx from short messages by the first byte or the length, so it goes whole.
+  // On these two, RtMidi drops a piece of SysEx that does not start with F0, so SysEx goes whole.
+  coremidi: { number: 1, hasVirtualPorts: true, bytesPerSecond: 30_000, maxNameBytes: 255 },
   winmm: { number: 4, hasVirtualPorts: false, bytesPerSecond: 30_000, maxNameBytes: 0 },
   // ALSA's encoder gives out an event when its 32 bytes are full. One longer send would grow it.
   alsa: {

@@ -22,10 +22,13 @@ export async function startJack({ period = 256 } = {}) {
     // Synchronous mode makes the server wait for a slow client, so a busy machine loses nothing.
     const args = ["-n", name, "-r", "-S", "-d", "dummy", "-r", "48000", "-p", `${period}`];
     const server = start("jackd", args);
+    let isDisposed = false;
     const jack = {
       name,
       server,
       async [Symbol.asyncDispose]() {
+        if (isDisposed) return;
+        isDisposed = true;
         await server[Symbol.asyncDispose]();
         lock.close();
         before.forEach((value, index) => {
