@@ -29,8 +29,6 @@ export interface Source<Own extends Step> {
 /** How far ahead the output is fed, and how often. The difference is the block that goes unheard. */
 const AHEAD_MS = 1000;
 const TOP_UP_MS = 100;
-/** A tiny loop at a high speed could otherwise keep the script from ever running. */
-const MOST_WORK_MS = 50;
 /** Later than this, a source waits for the script instead of sending all it missed in one burst. */
 const MOST_LATE_MS = 100;
 /** A sixteenth of an output's queue, in messages and in bytes, so that others can share it. */
@@ -72,7 +70,7 @@ export class Feed<Own extends Step> {
     let hasRoom = this.#sendWaiting();
     for (let at; (at = source.nextAt()) <= now + AHEAD_MS;) {
       if (now - at > MOST_LATE_MS) source.delay(now - at);
-      if (!hasRoom || this.#weight >= MOST_WEIGHT || clock.now() - now > MOST_WORK_MS) break;
+      if (!hasRoom || this.#weight >= MOST_WEIGHT) break;
       const step = source.take();
       hasRoom = this.#send(step);
       if (!hasRoom) this.#waiting.push(step);

@@ -2,7 +2,7 @@ import { badNumber, checkDuration, show } from "../message/check.ts";
 import type { LoopRange } from "./player_types.ts";
 
 /** Each lap costs a chase, so there must be a bound on laps a second. */
-const SHORTEST_LOOP_MS = 10;
+export const SHORTEST_LOOP_MS = 10;
 
 /** Gives back `speed` if a player can have it, and throws otherwise. */
 export function checkSpeed(speed: number): number {

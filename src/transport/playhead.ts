@@ -1,3 +1,4 @@
+import { SHORTEST_LOOP_MS } from "./player_settings.ts";
 import type { LoopRange } from "./player_types.ts";
 import type { Song } from "./song.ts";
 
@@ -28,8 +29,8 @@ export class Playhead {
     this.end = this.loop?.end ?? song.duration;
     this.endIndex = this.loop ? song.indexAt(this.end) : song.length;
     this.#first = from.position;
-    this.#speed = speed;
     this.#lapLength = this.loop ? this.loop.end - this.loop.start : 0;
+    this.#speed = this.loop ? Math.min(speed, this.#lapLength / SHORTEST_LOOP_MS) : speed;
   }
 
   /** The time on the clock of a position in a lap. */

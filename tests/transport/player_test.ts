@@ -99,6 +99,14 @@ Deno.test("a loop of the whole song does not drift, and one that was passed is n
   assertEquals(player.state, "stopped");
 });
 
+Deno.test("a lap takes 10 ms at least, whatever the speed", async () => {
+  await using r = await rig();
+  const options = { loop: true, speed: 100 };
+  using player = new Player(song(["0 songSelect 1", endAt(20)]), r.output, options);
+  player.play();
+  await r.expect(25, "0 songSelect 1", "10 songSelect 1", "20 songSelect 1");
+});
+
 Deno.test("muting ends the notes of a track or channel, and unmuting brings the next ones", async () => {
   await using r = await rig();
   const file = song(
