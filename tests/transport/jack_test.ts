@@ -36,8 +36,10 @@ jackTestWith("fluidsynth", "jack_rec", SOUNDFONT, SONG)(
   async () => {
     const options = "-a jack -m jack -o audio.jack.id=synth -o midi.jack.id=synth -r 48000";
     await using synth = start("fluidsynth", [...options.split(" "), SOUNDFONT], { stdin: "piped" });
-    // It runs for as long as its shell has input.
-    await using _shell = { [Symbol.asyncDispose]: () => synth.child.stdin.close() };
+    // It leaves when its shell has no more input. Killed, it would keep the server waiting.
+    await using _shell = {
+      [Symbol.asyncDispose]: () => synth.child.stdin.close().then(synth.ended),
+    };
     await using midi = await openRtMidi({ api: "jack" });
     await until(async () => {
       const ports = new TextDecoder().decode((await new Deno.Command("jack_lsp").output()).stdout);
