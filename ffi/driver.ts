@@ -19,7 +19,7 @@ import type { RealTimeThread } from "./thread/host.ts";
 import { HostInputs } from "./thread/host_input.ts";
 import { HostOutputs, type NativeOutput } from "./thread/host_output.ts";
 import type { Notice } from "./thread/layout.ts";
-import { inTurn, type TurnTaker, turnTakers } from "./turns.ts";
+import { inTurn, isTurnUnderWay, type TurnTaker, turnTakers } from "./turns.ts";
 
 /** No backend announces ports that come and go, so they are listed this often. */
 const TICK_MS = 250;
@@ -147,7 +147,8 @@ export class RtMidiDriver implements Driver, TurnTaker {
   #tick(): void {
     this.#parts.thread.watch(TICK_MS);
     this.#guard.moveLast();
-    if (this.#checkBackend(true)) return;
+    // RtMidi prints a warning if a port goes while it is listed, and each turn ends in a listing.
+    if (this.#checkBackend(true) || isTurnUnderWay()) return;
     // A device that went and came between two listings looks unchanged, but is no longer connected.
     for (const [{ handle, ownName }, link] of this.#open) {
       if (link === undefined || ownName === undefined) continue;

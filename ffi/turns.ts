@@ -7,16 +7,23 @@ export interface TurnTaker {
 export const turnTakers: Set<TurnTaker> = new Set();
 
 let lastTurn: Promise<unknown> = Promise.resolve();
+let turnsLeft = 0;
+
+/** Whether clients are being opened or freed. */
+export function isTurnUnderWay(): boolean {
+  return turnsLeft > 0;
+}
 
 /**
  * Runs `work` alone among all that opens or frees clients. Drivers whose server has gone free
  * theirs first: the next client that libjack opens deletes them, and freeing them then would crash.
  */
 export function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  turnsLeft++;
   const turn = lastTurn.then(async () => {
     for (const taker of turnTakers) await taker.beforeTurn();
     return await work();
-  });
+  }).finally(() => turnsLeft--);
   lastTurn = turn.catch(() => {});
   return turn;
 }

@@ -67,7 +67,8 @@ export class WorkerInputs {
     for (let count = 0; count < MOST_DELIVERIES_A_POLL; count++) {
       this.#size[0] = this.#buffer.length;
       const delta = this.#rtmidi.getMessage(source.handle, this.#buffer, this.#size);
-      const length = delta < 0 ? 0 : this.#size[0];
+      // A failure gives -1 and leaves the size alone. ALSA's deltas can be negative too.
+      const length = delta === -1 && this.#size[0] === this.#buffer.length ? 0 : this.#size[0];
       if (length === 0) {
         source.times.sawEmpty(start);
         source.run = 0;

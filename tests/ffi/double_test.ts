@@ -21,6 +21,7 @@ const HANDS = {
   double_unplug_during_next_open: { parameters: ["i32"], result: "void" },
   double_hang: { parameters: ["bool", "bool"], result: "void" },
   double_packet: { parameters: ["i32", "buffer", "i32"], result: "void" },
+  double_skew_next_delta: { parameters: ["f64"], result: "void" },
   double_warnings: { parameters: [], result: "i32" },
   double_handles: { parameters: [], result: "i32" },
 };
@@ -75,6 +76,17 @@ withDouble("repeated deltas put no message in the future", "coremidi", 5, ["Keys
   await until(() => events.length === 6);
   // Summed, the deltas would put the last note 2,000 ms after the first of its chord.
   assert(events.slice(3).every(({ time }) => time > sent - 2 && time < sent + 900));
+});
+
+withDouble("a negative delta loses no message", "coremidi", 5, ["Keys"], async (t) => {
+  const events = collect(await t.midi.openInput("Keys"));
+  for (const seconds of [-1, -0.001, 0]) {
+    t.hands.double_skew_next_delta(seconds);
+    t.hands.double_packet(0, Uint8Array.of(0x90, 60, seconds === 0 ? 0 : 1), 3);
+  }
+  await until(() => events.at(-1)?.message.velocity === 0);
+  assertEquals(events.length, 3);
+  assert(events[0].time <= events[1].time);
 });
 
 withDouble("equal names never swap devices", "coremidi", 6, ["Pad", "Pad"], async (t) => {

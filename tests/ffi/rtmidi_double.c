@@ -31,6 +31,7 @@ static Port *ports[MOST];
 static int device_count, last_number, warnings, unplug_on_open = -1;
 static pthread_t first_thread;
 static bool has_client;
+static double skew;
 static _Atomic bool hangs_on_free, hangs_on_send;
 
 static void remove_device(int at) {
@@ -62,8 +63,8 @@ static void deliver(Port *port, const unsigned char *bytes, size_t size, size_t 
   struct timespec t;
   clock_gettime(CLOCK_MONOTONIC, &t);
   double now = t.tv_sec + (API == WINMM ? t.tv_nsec / 1000000 / 1e3 : t.tv_nsec / 1e9);
-  double delta = port->has_heard ? now - port->last_time : 0;
-  port->has_heard = true, port->last_time = now;
+  double delta = skew + (port->has_heard ? now - port->last_time : 0);
+  skew = 0, port->has_heard = true, port->last_time = now;
   for (size_t at = 0; at < size; at += step) {
     size_t length = size - at < step ? size - at : step;
     Delivery *delivery = calloc(1, sizeof *delivery + length);
@@ -91,6 +92,7 @@ void double_unplug(int at) { LOCKED(remove_device(at)); }
 void double_unplug_during_next_open(int at) { unplug_on_open = at; }
 void double_hang(bool on_free, bool on_send) { hangs_on_free = on_free, hangs_on_send = on_send; }
 void double_packet(int at, const unsigned char *bytes, int size) { carry(devices[at].number, bytes, size, 3); }
+void double_skew_next_delta(double seconds) { skew = seconds; }
 int double_warnings(void) { return warnings; }
 int double_handles(void) {
   int count = 0;
