@@ -24,11 +24,24 @@ function openEscape(event: TrackEvent): TrackEvent[] {
   return isSound ? messages.map((message) => ({ tick: event.tick, message })) : [event];
 }
 
+/** Notes are most of a song, and this is much quicker than the full check. */
+function isSoundNote(message: FileMessage): boolean {
+  if (message.type !== "noteOn" && message.type !== "noteOff") return false;
+  const { channel, note, velocity } = message;
+  return Number.isInteger(channel) && channel >= 1 && channel <= 16 &&
+    Number.isInteger(note) && Number.isInteger(velocity) &&
+    Math.min(note, velocity) >= 0 && Math.max(note, velocity) <= 127;
+}
+
 function playableTrack(track: readonly TrackEvent[], number: number): readonly TrackEvent[] {
-  for (const event of track) checkEvent("play", event, number);
-  const joined = joinPackets(track);
-  const hasEscape = joined.some(({ message }) => message.type === "sysexEscape");
-  return hasEscape ? joined.flatMap(openEscape) : joined;
+  let hasRawBytes = false;
+  for (let index = 0; index < track.length; index++) {
+    const { message } = track[index];
+    if (isSoundNote(message)) continue;
+    checkEvent("play", track[index], number);
+    hasRawBytes ||= message.type === "sysexStart" || message.type === "sysexEscape";
+  }
+  return hasRawBytes ? joinPackets(track).flatMap(openEscape) : track;
 }
 
 /** A file made ready to play. Events go by their index in the score. */
