@@ -1,0 +1,74 @@
+import { assertEquals } from "@std/assert";
+import { needs } from "../support/needs.ts";
+import { start, until } from "../support/process.ts";
+import { fileResponse, installTarball, openSandbox, serve } from "./support.ts";
+
+const TOUR = Deno.readTextFileSync(new URL("tour.js", import.meta.url));
+const MESSAGES = [
+  "noteOn channel=1 note=C4 velocity=100",
+  "timingClock",
+  "noteOn channel=1 note=E4 velocity=90",
+  "controlChange channel=1 controller=99 value=3",
+  "controlChange channel=1 controller=98 value=37",
+  "controlChange channel=1 controller=6 value=117",
+  "controlChange channel=1 controller=38 value=24",
+  "sysex 7D 01",
+];
+const EXPECTED = {
+  decoded: MESSAGES,
+  streamed: MESSAGES,
+  scanned: [[421, 15000]],
+  state: [15000, [60, 64]],
+  notes: [[600, 300]],
+  names: ["さくら", "さくら", "“Café” €"],
+  virtual: [[600, "noteOn"], [900, "noteOff"]],
+  real: [100, 0],
+};
+
+needs("node", "npm")("the core from the tarball runs under Node", async () => {
+  using sandbox = openSandbox();
+  await installTarball(sandbox);
+  sandbox.write("app/tour.js", `${TOUR}\nconsole.log(JSON.stringify(await tour()));`);
+  assertEquals(JSON.parse(await sandbox.run("app", "node", "tour.js")), EXPECTED);
+});
+
+const PAGE = `<!doctype html>
+<meta charset="utf-8">
+<script type="importmap">
+  { "imports": { "@tactus/midi": "./node_modules/@tactus/midi/mod.js" } }
+</script>
+<script type="module">
+  const result = await import("./tour.js").then(({ tour }) => tour()).catch((error) => error.stack);
+  await fetch("/result", { method: "POST", body: JSON.stringify(result) });
+</script>`;
+
+const CHROMIUM_FLAGS = [
+  ...["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"],
+  ...["--disable-background-networking", "--disable-component-update"],
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+  // Chromium does not start as root with its sandbox.
+  ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
+];
+
+needs("chromium", "npm")(
+  "the core from the tarball runs in Chromium, with no bundler",
+  async () => {
+    using sandbox = openSandbox();
+    await installTarball(sandbox);
+    sandbox.write("app/tour.js", TOUR);
+    sandbox.write("app/index.html", PAGE);
+    let result;
+    await using site = serve(async (request) => {
+      if (request.method !== "POST") return fileResponse(sandbox.path("app"), request);
+      result = await request.json();
+      return new Response();
+    });
+
+    const profile = `--user-data-dir=${sandbox.path("profile")}`;
+    const env = { HOME: sandbox.path(), TMPDIR: sandbox.path() };
+    const args = [...CHROMIUM_FLAGS, profile, `${site.url}index.html`];
+    await using browser = start("chromium", args, { env });
+    await until(() => result !== undefined || browser.isOver, () => browser.stderr);
+    assertEquals(result ?? browser.stderr, EXPECTED);
+  },
+);
