@@ -4,16 +4,22 @@ import { RTMIDI } from "./rtmidi.ts";
 
 const VARIABLES = ["JACK_DEFAULT_SERVER", "JACK_NO_START_SERVER", "JACK_NO_AUDIO_RESERVATION"];
 
+async function answers(name: string) {
+  const env = { JACK_DEFAULT_SERVER: name, JACK_NO_START_SERVER: "1" };
+  return (await new Deno.Command("jack_lsp", { env }).output()).success;
+}
+
 /**
  * Starts a JACK server without hardware, and points this process and its children at it until it
  * is disposed.
  */
 export async function startJack({ period = 256 } = {}) {
   // JACK has room for eight servers, and frees the place of a killed one only for the same name.
-  for (let number = 0; number < 5; number++) {
+  for (let number = 0; number < 6; number++) {
     const name = `tactus-test-${number}`;
     const lock = Deno.openSync(`/tmp/${name}-${Deno.uid()}.lock`, { create: true, write: true });
-    if (!lock.tryLockSync(true)) {
+    // A test run that was killed leaves its server behind, without the lock.
+    if (!lock.tryLockSync(true) || await answers(name)) {
       lock.close();
       continue;
     }
@@ -37,14 +43,12 @@ export async function startJack({ period = 256 } = {}) {
         });
       },
     };
-    const answers = async () => (await new Deno.Command("jack_lsp").output()).success;
-    await until(async () => server.isOver || await answers());
+    await until(async () => server.isOver || await answers(name));
     if (!server.isOver) return jack;
     await jack[Symbol.asyncDispose]();
     throw new Error(`jackd did not start: ${server.stdout}${server.stderr}`);
   }
-  await new Promise((resolve) => setTimeout(resolve, 500));
-  return await startJack({ period });
+  throw new Error("Cannot start jackd as the servers tactus-test-0 to 5 are all running");
 }
 
 /** Makes tests that each get a JACK server of their own, and need these further programs. */
