@@ -1,6 +1,6 @@
 // Plays the keys that are held one after another, upwards, until Ctrl-C.
 //   deno run --allow-ffi --allow-read examples/arpeggiator.ts <input> <output>
-import { isNoteEnd, type MidiSystem, type NoteOn, type Task } from "@tactus/midi";
+import type { MidiSystem, NoteOn, Task } from "@tactus/midi";
 import { openRtMidi } from "@tactus/midi/ffi";
 
 const STEP_MS = 125;
@@ -29,14 +29,7 @@ export async function arpeggiate(midi: MidiSystem, inputName: string, outputName
     lastNote = -1;
   }
 
-  function release(note: number): void {
-    held.delete(note);
-    if (held.size === 0) stop();
-  }
-
-  keys.on("noteOn", ({ message, time }) => {
-    // Many keyboards end a note with velocity 0.
-    if (isNoteEnd(message)) return release(message.note);
+  keys.on("noteStart", ({ message, time }) => {
     held.set(message.note, message);
     steps ??= midi.scheduler.insert({
       at: time + LOOKAHEAD_MS,
@@ -44,7 +37,10 @@ export async function arpeggiate(midi: MidiSystem, inputName: string, outputName
       run: step,
     });
   });
-  keys.on("noteOff", ({ message }) => release(message.note));
+  keys.on("noteEnd", ({ message }) => {
+    held.delete(message.note);
+    if (held.size === 0) stop();
+  });
   keys.on("close", stop);
 }
 

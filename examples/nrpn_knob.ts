@@ -19,7 +19,7 @@ export async function mapKnob(
     if (message.registered) return;
     log(`NRPN ${message.number}: ${message.action} ${message.value} (${message.bits} bits)`);
     if (message.number !== from) return;
-    for (const change of toControlChanges({ ...message, number: to })) synth.send(change);
+    synth.send(toControlChanges({ ...message, number: to }));
   });
 }
 

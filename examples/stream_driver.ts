@@ -13,7 +13,6 @@ export function streamDriver(
   const reader = streams.readable.getReader();
   const writer = streams.writable.getWriter();
   const inputs = new Set<InputLink>();
-  let isClosed = false;
 
   async function read(): Promise<never> {
     while (true) {
@@ -24,7 +23,7 @@ export function streamDriver(
   }
 
   return {
-    start: (host) => void read().catch((error) => isClosed || host.fail(error)),
+    start: (host) => void read().catch(host.fail),
     listPorts: () => [{ name, direction: "input" }, { name, direction: "output" }],
     openInput(_port, link) {
       inputs.add(link);
@@ -36,7 +35,6 @@ export function streamDriver(
       close() {},
     }),
     async close() {
-      isClosed = true;
       // A stream that has failed cannot be closed, and its failure has been reported.
       await Promise.allSettled([writer.close(), reader.cancel()]);
     },

@@ -10,10 +10,10 @@ export interface ExitSteps {
   leave(): void;
 }
 
-/** The status with which a shell reports each signal. Windows has Ctrl-Break for SIGTERM. */
-const SIGNALS: readonly [Deno.Signal, number][] = Deno.build.os === "windows"
-  ? [["SIGINT", 130], ["SIGBREAK", 149]]
-  : [["SIGINT", 130], ["SIGTERM", 143]];
+/** Each signal, and the status with which a shell reports it. Windows has Ctrl-Break for SIGTERM. */
+function endingSignals(): [Deno.Signal, number][] {
+  return [["SIGINT", 130], Deno.build.os === "windows" ? ["SIGBREAK", 149] : ["SIGTERM", 143]];
+}
 
 /** Sees to it that no note outlives the script. */
 export class ExitGuard {
@@ -26,7 +26,7 @@ export class ExitGuard {
   constructor(steps: ExitSteps, exitOnSignal: boolean) {
     this.#steps = steps;
     // Deno.exit fires unload, so every system of the process ends its notes.
-    this.#signals = (exitOnSignal ? SIGNALS : [])
+    this.#signals = (exitOnSignal ? endingSignals() : [])
       .map(([signal, status]) => [signal, () => Deno.exit(status)]);
     for (const [signal, exit] of this.#signals) Deno.addSignalListener(signal, exit);
     this.#listen(addEventListener);

@@ -55,6 +55,7 @@ function checkOptions({ api, library, clientName }: RtMidiOptions): void {
  * the way out, if RtMidi, a permission or a working API is missing.
  */
 export async function openRtMidi(options: RtMidiOptions = {}): Promise<RtMidiSystem> {
+  if (typeof Deno === "undefined") throw new Error("Cannot open RtMidi as that needs Deno");
   checkOptions(options);
   const { clientName = "Tactus", exitOnSignal = false } = options;
   const library = loadLibrary(options.library);

@@ -5,7 +5,8 @@ import { stripVTControlCharacters } from "node:util";
 import { has } from "../tests/support/needs.ts";
 
 const ALSA_TESTS = "tests/**/alsa*_test.ts";
-const CORPUS_VARIABLE = "TACTUS_SMF_CORPUS";
+/** What no setup can install: a corpus of others' files, and the runtime for `deno compile`. */
+const NOT_FROM_DEBIAN = /TACTUS_SMF_CORPUS|denort/;
 const totals = { passed: 0, failed: 0 };
 const skipReasons = new Map<string, number>();
 
@@ -44,6 +45,7 @@ async function run(
 const test = ["test", "-A", "--sanitize-ops", "--sanitize-resources"];
 if (!await reachesJsr()) {
   console.log("JSR cannot be reached: @std/assert is mapped to tests/support/assert.ts.");
+  Deno.env.set("TACTUS_OFFLINE", "1");
   test.push("--import-map=tests/support/import_map.json");
 }
 const unchecked = [...test, "--no-check"];
@@ -76,7 +78,7 @@ let skippedNative = 0;
 for (const [reason, count] of skipReasons) {
   console.log(`Skipped ${count}: ${reason}`);
   skipped += count;
-  if (!reason.includes(CORPUS_VARIABLE)) skippedNative += count;
+  if (!NOT_FROM_DEBIAN.test(reason)) skippedNative += count;
 }
 if (skippedNative > 0) console.log(`On Debian, "deno task setup" enables the native suites.`);
 const mustRunAll = Boolean(Deno.env.get("TACTUS_REQUIRE_NATIVE"));

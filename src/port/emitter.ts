@@ -8,10 +8,14 @@ export interface ListenOptions {
   readonly once?: boolean;
 }
 
+/** The options of a listener of the library's own, which must not hide a loss from the user. */
+export const PASSIVE: ListenOptions = {};
+
 interface Registration {
   readonly listener: (event: never) => unknown;
   readonly remove: () => void;
   readonly once: boolean;
+  readonly isPassive: boolean;
   isActive: boolean;
 }
 
@@ -35,8 +39,9 @@ export class Emitter<Events> {
   on<Type extends keyof Events>(
     type: Type,
     listener: (event: Events[Type]) => unknown,
-    { signal, once = false }: ListenOptions = {},
+    options: ListenOptions = {},
   ): () => void {
+    const { signal, once = false } = options;
     if (!this.#lists.has(type)) {
       const known = [...this.#lists.keys()].join(", ");
       throw new TypeError(`Cannot listen for ${show(type)}: no such event (known: ${known})`);
@@ -47,7 +52,7 @@ export class Emitter<Events> {
       signal?.removeEventListener("abort", remove);
       this.#set(type, this.#list(type).filter((other) => other !== registration));
     };
-    const registration = { listener, remove, once, isActive: true };
+    const registration = { listener, remove, once, isPassive: options === PASSIVE, isActive: true };
     if (signal?.aborted) return remove;
     signal?.addEventListener("abort", remove);
     this.#set(type, [...this.#list(type), registration]);
@@ -58,7 +63,7 @@ export class Emitter<Events> {
     return this.#list(type).length > 0;
   }
 
-  /** Says whether anyone listened. */
+  /** Says whether the user listened. */
   emit<Type extends keyof Events>(type: Type, event: Events[Type]): boolean {
     const list = this.#list(type);
     for (const registration of list) {
@@ -71,7 +76,7 @@ export class Emitter<Events> {
         this.#report(error, type);
       }
     }
-    return list.length > 0;
+    return list.some(({ isPassive }) => !isPassive);
   }
 
   removeAll(): void {

@@ -1,5 +1,5 @@
 import type { DecodeProblem } from "../codec/mod.ts";
-import type { Message, MidiEvent } from "../message/types.ts";
+import type { Message, MidiEvent, NoteOff, NoteOn } from "../message/types.ts";
 import type { ControllerChange, ParameterChange } from "../scan/mod.ts";
 import type { Direction } from "./driver.ts";
 
@@ -55,6 +55,10 @@ export type MessageEvents = { [Each in Message as Each["type"]]: MidiEvent<Each>
 export interface InputEvents extends PortEvents, MessageEvents {
   /** Any message. */
   message: MidiEvent;
+  /** A `noteOn` with a velocity. */
+  noteStart: MidiEvent<NoteOn>;
+  /** A `noteOff`, or a `noteOn` with velocity 0. */
+  noteEnd: MidiEvent<NoteOn | NoteOff>;
   /** A whole RPN or NRPN change. */
   parameter: MidiEvent<ParameterChange>;
   /** A whole change of a 14-bit controller. */

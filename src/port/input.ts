@@ -1,5 +1,6 @@
 import { type DecodeProblem, Decoder } from "../codec/mod.ts";
 import { checkDuration, checkTime, quote } from "../message/check.ts";
+import { isNoteEnd } from "../message/inspect.ts";
 import { LAYOUTS } from "../message/table.ts";
 import type { MidiEvent } from "../message/types.ts";
 import { ControllerScanner, ParameterScanner } from "../scan/mod.ts";
@@ -18,8 +19,8 @@ import { waitForEvent } from "./wait_for.ts";
 // Longer than a JACK period of 1,024 frames, which can come between the two halves of a value.
 const DEFAULT_SCAN_TIMEOUT = 25;
 const EVENT_TYPES: readonly (keyof InputEvents)[] = [
-  ...["message", "parameter", "controller", "problem", "overflow"] as const,
-  ...["disconnect", "reconnect", "close"] as const,
+  ...["message", "noteStart", "noteEnd", "parameter", "controller"] as const,
+  ...["problem", "overflow", "disconnect", "reconnect", "close"] as const,
   ...LAYOUTS.map(({ type }) => type),
 ];
 
@@ -159,6 +160,9 @@ export class InputPort implements Input {
     for (const inbox of this.#inboxes) inbox.push(event);
     this.#events.emit("message", event);
     this.#events.emit(message.type, event as never);
+    if (message.type === "noteOn" || message.type === "noteOff") {
+      this.#events.emit(isNoteEnd(message) ? "noteEnd" : "noteStart", event as never);
+    }
     if (message.type !== "controlChange" || this.#closed !== undefined) return;
     if (this.#events.has("parameter")) this.#parameters.feed(message, time);
     else this.#parameters.skip();

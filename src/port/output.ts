@@ -70,11 +70,13 @@ export class OutputPort implements Output {
     return this.#closed === undefined ? this.#binding.state : "closed";
   }
 
-  send(message: Message, options: SendOptions = {}): Task {
+  send(message: Message | readonly Message[], options: SendOptions = {}): Task {
     if (typeof options !== "object") {
       throw new TypeError("Cannot send as the time goes in an object: send(message, { at })");
     }
-    return this.#submit(toWire("send", message), options.at, NO_DURATION);
+    return Array.isArray(message)
+      ? this.#submitAll(Array.from(message, (each) => toWire("send", each)), options.at)
+      : this.#submit(toWire("send", message as Message), options.at, NO_DURATION);
   }
 
   playNote(message: NoteOn, options: NoteOptions): Task {
@@ -124,17 +126,34 @@ export class OutputPort implements Output {
   }
 
   #submit(wire: Wire, at: number | undefined, duration: number): Task {
-    if (!this.#isAccepting) throw this.#binding.refusal("send to");
-    const bytes = wireLength(wire);
-    if (bytes > this.#maxSysexBytes) {
-      throw new RangeError(
-        `Cannot ${this.#sendAction} a SysEx of ${bytes} bytes: the limit is ` +
-          `${this.#maxSysexBytes} with F0 and F7`,
-      );
-    }
-    checkRoom(this.#sendAction, this.#transmitter, bytes);
-    const time = dueTime("send", at, this.scheduler.clock.now());
+    const time = this.#admit(1, this.#lengthOf(wire), at);
     return this.#transmitter.submit(wire, time, duration, at !== undefined);
+  }
+
+  #submitAll(wires: readonly Wire[], at: number | undefined): Task {
+    const bytes = wires.reduce((sum: number, wire) => sum + this.#lengthOf(wire), 0);
+    const time = this.#admit(wires.length, bytes, at);
+    const tasks = wires.map((wire) =>
+      this.#transmitter.submit(wire, time, NO_DURATION, at !== undefined)
+    );
+    // The last goes first, so that what has left meanwhile has no gap.
+    return { cancel: () => tasks.reduceRight((any, task) => task.cancel() || any, false) };
+  }
+
+  #lengthOf(wire: Wire): number {
+    const bytes = wireLength(wire);
+    if (bytes <= this.#maxSysexBytes) return bytes;
+    throw new RangeError(
+      `Cannot ${this.#sendAction} a SysEx of ${bytes} bytes: the limit is ` +
+        `${this.#maxSysexBytes} with F0 and F7`,
+    );
+  }
+
+  /** Throws unless the output takes this much. Gives the time at which it is due. */
+  #admit(count: number, bytes: number, at: number | undefined): number {
+    if (!this.#isAccepting) throw this.#binding.refusal("send to");
+    checkRoom(this.#sendAction, this.#transmitter, bytes, count);
+    return dueTime("send", at, this.scheduler.clock.now());
   }
 
   #drain(): Promise<void> {

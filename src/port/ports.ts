@@ -87,8 +87,11 @@ export interface Input extends Port<InputEvents>, AsyncIterable<MidiEvent> {
 
 /** An open output. It paces what it sends, and knows which notes and pedals it has left on. */
 export interface Output extends Port<OutputEvents> {
-  /** Sends a message, now or at a time. Throws if it is malformed, too long or past the queue. */
-  send(message: Message, options?: SendOptions): Task;
+  /**
+   * Sends a message, or several in order, now or at a time. If one is malformed, too long or past
+   * the queue's limit, it throws and sends none.
+   */
+  send(message: Message | readonly Message[], options?: SendOptions): Task;
   /** Plays a note and ends it. If its key sounds already, that note is ended first. */
   playNote(message: NoteOn, options: NoteOptions): Task;
   /** Resolves when all that was sent or scheduled so far has left. Rejects if the device goes. */

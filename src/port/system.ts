@@ -228,7 +228,8 @@ export class MidiSystem implements AsyncDisposable {
   #fail(error: Error): void {
     if (this.#failure !== undefined) return;
     this.#failure = error;
-    this.#report(error);
+    // While the system closes, a failure matters only if it costs messages; then close() rejects.
+    if (this.#closed === undefined) this.#report(error);
     for (const reject of this.#waiting) reject(this.#refusal("wait for a port"));
     for (const binding of [...this.#ports.keys()]) binding.lose(error, true);
     this.#updateKeepAlive();

@@ -19,7 +19,7 @@ export function waitForEvent<Event>(
   { where = () => true, timeout, signal }: WaitOptions<Event>,
 ): Promise<Event> {
   const undo: (() => void)[] = [];
-  return new Promise<Event>((resolve, reject) => {
+  const waiting = new Promise<Event>((resolve, reject) => {
     checkFunction("wait for an event", "where", where);
     signal?.throwIfAborted();
     undo.push(source.listen((event) => {
@@ -40,4 +40,7 @@ export function waitForEvent<Event>(
       reject(new DOMException(`No ${source.what} came within ${timeout} ms`, "TimeoutError"));
     }));
   }).finally(() => undo.forEach((step) => step()));
+  // A script that throws between this call and its `await` must not die of a second error.
+  waiting.catch(() => {});
+  return waiting;
 }

@@ -3,13 +3,14 @@ export const MAX_QUEUED = 2 ** 20;
 /** Bytes of unfinished messages that one destination takes. */
 export const MAX_QUEUED_BYTES = 64 * 2 ** 20;
 
-/** Throws if a destination cannot take one more message of `bytes` bytes. */
+/** Throws if a destination cannot take `count` more messages of `bytes` bytes together. */
 export function checkRoom(
   action: string,
   queue: { readonly queued: number; readonly queuedBytes: number },
   bytes: number,
+  count = 1,
 ): void {
-  if (queue.queued < MAX_QUEUED && queue.queuedBytes + bytes <= MAX_QUEUED_BYTES) return;
+  if (queue.queued + count <= MAX_QUEUED && queue.queuedBytes + bytes <= MAX_QUEUED_BYTES) return;
   throw new RangeError(
     `Cannot ${action} as its queue is full: the limit is ${MAX_QUEUED} messages or ` +
       `${MAX_QUEUED_BYTES} bytes (wait for some to leave, as drain() does)`,

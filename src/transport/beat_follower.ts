@@ -1,5 +1,5 @@
 import type { MidiEvent } from "../message/types.ts";
-import { Emitter, type ListenOptions } from "../port/emitter.ts";
+import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
 import type { Input } from "../port/ports.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
 import { checkPort } from "./check_port.ts";
@@ -71,8 +71,7 @@ export class BeatFollower implements Disposable {
     this.#events = new Emitter(types, runnerOf(input.scheduler).report);
     this.#stopListening = [
       input.on("message", (event) => this.#take(event)),
-      // Listening for "disconnect" would hide a lost device from a script that does not.
-      input.on("reconnect", ({ time }) => this.#stop(time)),
+      input.on("disconnect", ({ time }) => this.#stop(time), PASSIVE),
       input.on("close", ({ time }) => {
         this.#stop(time);
         this.close();

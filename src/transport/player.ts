@@ -1,7 +1,7 @@
 import type { TempoMap } from "../file/tempo_map.ts";
 import type { MidiFile } from "../file/types.ts";
 import { checkDuration } from "../message/check.ts";
-import { Emitter, type ListenOptions } from "../port/emitter.ts";
+import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
 import type { Output } from "../port/ports.ts";
 import { dueTime } from "../schedule/job.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
@@ -75,7 +75,7 @@ export class Player implements Disposable {
     this.#stopListening = [
       output.on("close", () => this.close()),
       output.on("clear", () => this.#cleared()),
-      output.on("reconnect", () => this.#reconnected()),
+      output.on("reconnect", () => this.#reconnected(), PASSIVE),
     ];
   }
 

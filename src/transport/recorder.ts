@@ -3,6 +3,7 @@ import type { MidiFile } from "../file/types.ts";
 import { checkFunction, checkInteger, checkTime, quote } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
 import type { Message, MidiEvent } from "../message/types.ts";
+import { PASSIVE } from "../port/emitter.ts";
 import type { Input } from "../port/ports.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
 import { checkOptions, checkPort } from "./check_port.ts";
@@ -72,8 +73,8 @@ export class Recorder implements Disposable {
     this.#start = start === "firstMessage" ? undefined : checkTime("record", "start", start);
     this.#stopListening = [
       input.on("message", (event) => this.#record(event)),
-      // Keys that were down get no end. Listening for "disconnect" would hide it from the user.
-      input.on("reconnect", ({ time }) => this.#take.release(this.#sinceStart(time))),
+      // Keys that were down get no end.
+      input.on("disconnect", ({ time }) => this.#take.release(this.#sinceStart(time)), PASSIVE),
       input.on("close", () => this.#finish()),
     ];
     this.ended = new Promise((resolve) => this.#resolve = resolve);

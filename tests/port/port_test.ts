@@ -107,6 +107,31 @@ check("plain note messages pass through untouched", async ({ clock, output, even
   assertEquals(messagesOf(events), sent);
 });
 
+check("an array is sent whole or not at all, and cancelled as one", async (t) => {
+  assertThrows(() => t.output.send([on, { ...on, note: -1 }]), RangeError, "note");
+  const [sent, cancelled] = [10, 20].map((at) => t.output.send(numbered(3), { at }));
+  await t.clock.advance(15);
+  assertEquals([sent.cancel(), cancelled.cancel(), cancelled.cancel()], [false, true, false]);
+  await t.clock.advance(15);
+  assertEquals(messagesOf(t.events), numbered(3));
+});
+
+check("noteStart and noteEnd tell velocity 0 apart", async (t) => {
+  const [starts, ends] = [collect(t.input, "noteStart"), collect(t.input, "noteEnd")];
+  t.output.send([on, end, tactus.noteOff(1, 60)]);
+  await t.clock.advance(0);
+  assertEquals([starts, ends].map(messagesOf), [[on], [end, tactus.noteOff(1, 60)]]);
+});
+
+check("a player on a reconnecting output does not hide what was dropped", async (t) => {
+  using _ = new tactus.Player({ format: 0, division: 96, tracks: [[]] }, t.output);
+  t.midi.unplug("synth");
+  t.output.send(on);
+  t.midi.plug("synth");
+  await t.clock.advance(0);
+  assert(t.errors.pop().error.message.startsWith("Dropped 1 "));
+}, { reconnect: true });
+
 check("past the queue limit send throws, and clear makes room", ({ output }) => {
   for (let count = 0; count < 2 ** 20; count++) output.send(on, { at: 5 });
   assertThrows(() => output.send(on), RangeError, "the limit is 1048576 messages");
@@ -230,8 +255,10 @@ check("waitFor filters, times out, aborts and ends with the input", async ({ clo
   await clock.advance(50);
   assertEquals((await quiet).time, 20);
   await late;
+  t.input.waitFor("songStop"); // Never awaited, as when the script throws first.
+  const closing = t.input.waitFor("close");
   await t.input.close();
-  await closed;
+  await Promise.all([closed, closing]);
 });
 
 check("listeners go by their function, by once and by a signal", async (t) => {

@@ -87,12 +87,13 @@ Deno.test("a take goes on when its device comes back, without the keys that were
   r.midi.plug("keys");
   using recorder = new Recorder(await r.midi.openInput("keys", { reconnect: true }), IN_MS);
   r.midi.inject("keys", [0x90, 60, 64]);
+  await r.clock.advance(40);
   r.midi.unplug("keys");
-  await r.clock.advance(100);
+  await r.clock.advance(60);
   r.midi.plug("keys");
   await r.clock.advance(100);
   r.midi.inject("keys", [0xc0, 1]);
-  const lines = ["0 noteOn 1 60", "100 noteOff 1 60", "200 programChange 1 1"];
+  const lines = ["0 noteOn 1 60", "40 noteOff 1 60", "200 programChange 1 1"];
   assertTake(await recorder.stop(), ...lines, endAt(200));
 });
 
