@@ -16,9 +16,3 @@ export function checkBytes(action: string, bytes: Uint8Array | readonly number[]
         : checkInteger(action, `bytes[${index}]`, byte, 0, 255),
   );
 }
-
-/** Gives back `value` if it is `true` or `false`, and throws otherwise. */
-export function checkBoolean(action: string, name: string, value: unknown): boolean {
-  if (typeof value === "boolean") return value;
-  throw new TypeError(`Cannot ${action} as ${name} must be true or false: received ${show(value)}`);
-}

@@ -1,6 +1,6 @@
+import { checkBoolean } from "../message/check.ts";
 import { toWire, wireBytes, wireLength } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
-import { checkBoolean } from "./check.ts";
 
 /**
  * The bytes of one message, status byte included.

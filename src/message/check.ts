@@ -55,6 +55,12 @@ export function checkDuration(action: string, name: string, value: unknown): num
   throw badNumber(action, name, "0 or more milliseconds", value);
 }
 
+/** Gives back `value` if it is `true` or `false`, and throws otherwise. */
+export function checkBoolean(action: string, name: string, value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw new TypeError(`Cannot ${action} as ${name} must be true or false: received ${show(value)}`);
+}
+
 /** Throws unless `value` can be called. */
 export function checkFunction(action: string, name: string, value: unknown): void {
   if (typeof value === "function") return;

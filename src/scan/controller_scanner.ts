@@ -1,5 +1,4 @@
-import { checkBoolean } from "../codec/check.ts";
-import { checkChannel, checkTime } from "../message/check.ts";
+import { checkBoolean, checkChannel, checkTime } from "../message/check.ts";
 import { Controller, Rpn } from "../message/names.ts";
 import type { Message } from "../message/types.ts";
 import { isControlChange, NOTHING } from "./feed.ts";

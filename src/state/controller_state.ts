@@ -1,5 +1,4 @@
-import { checkBoolean } from "../codec/check.ts";
-import { checkChannel, checkFunction, checkInteger } from "../message/check.ts";
+import { checkBoolean, checkChannel, checkFunction, checkInteger } from "../message/check.ts";
 import { Controller } from "../message/names.ts";
 import type { Message } from "../message/types.ts";
 import { isControlChange } from "../scan/feed.ts";
