@@ -11,9 +11,9 @@ import type {
   PolyPressure,
   ProgramChange,
   QuarterFrame,
-  Signal,
   SongPosition,
   SongSelect,
+  StatusMessage,
   Sysex,
 } from "./types.ts";
 
@@ -113,36 +113,36 @@ export function songSelect(song: number): SongSelect {
 }
 
 /** Asks analogue synthesizers to tune themselves. */
-export function tuneRequest(): Signal<"tuneRequest"> {
+export function tuneRequest(): StatusMessage<"tuneRequest"> {
   return { type: "tuneRequest" };
 }
 
 /** One pulse of the beat clock, of which a quarter note has 24. */
-export function timingClock(): Signal<"timingClock"> {
+export function timingClock(): StatusMessage<"timingClock"> {
   return { type: "timingClock" };
 }
 
 /** Starts a sequencer from the beginning. */
-export function songStart(): Signal<"songStart"> {
+export function songStart(): StatusMessage<"songStart"> {
   return { type: "songStart" };
 }
 
 /** Starts a sequencer from where it stands. */
-export function songContinue(): Signal<"songContinue"> {
+export function songContinue(): StatusMessage<"songContinue"> {
   return { type: "songContinue" };
 }
 
 /** Stops a sequencer. */
-export function songStop(): Signal<"songStop"> {
+export function songStop(): StatusMessage<"songStop"> {
   return { type: "songStop" };
 }
 
 /** Tells a receiver that the connection is alive; it then expects a message every 300 ms. */
-export function activeSensing(): Signal<"activeSensing"> {
+export function activeSensing(): StatusMessage<"activeSensing"> {
   return { type: "activeSensing" };
 }
 
 /** Returns a receiver to its state at power-on. */
-export function systemReset(): Signal<"systemReset"> {
+export function systemReset(): StatusMessage<"systemReset"> {
   return { type: "systemReset" };
 }

@@ -111,7 +111,7 @@ export interface SongSelect {
 }
 
 /** A system message that is one status byte and nothing else. */
-export interface Signal<Type extends string> {
+export interface StatusMessage<Type extends string> {
   /** Tells the message apart. */
   readonly type: Type;
 }
@@ -128,12 +128,12 @@ export type ChannelMessage =
 
 /** A message that may stand anywhere in a byte stream, even inside another. */
 export type RealTimeMessage =
-  | Signal<"timingClock">
-  | Signal<"songStart">
-  | Signal<"songContinue">
-  | Signal<"songStop">
-  | Signal<"activeSensing">
-  | Signal<"systemReset">;
+  | StatusMessage<"timingClock">
+  | StatusMessage<"songStart">
+  | StatusMessage<"songContinue">
+  | StatusMessage<"songStop">
+  | StatusMessage<"activeSensing">
+  | StatusMessage<"systemReset">;
 
 /** Any MIDI 1.0 message: a plain readonly object, told apart by `type`. */
 export type Message =
@@ -142,7 +142,7 @@ export type Message =
   | QuarterFrame
   | SongPosition
   | SongSelect
-  | Signal<"tuneRequest">
+  | StatusMessage<"tuneRequest">
   | RealTimeMessage;
 
 /** The `type` of any message. */

@@ -12,7 +12,7 @@ import { Binding, type BindingSetup } from "./binding.ts";
 import type { OutputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { OutputEvents, PortEvent, PortState } from "./events.ts";
-import type { NoteOptions, Output, OutputOptions, SendOptions } from "./ports.ts";
+import type { Output, OutputOptions, PlayNoteOptions, SendOptions } from "./ports.ts";
 import { createTransmitter, type Transmitter } from "./transmitter.ts";
 
 const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
@@ -79,7 +79,7 @@ export class OutputPort implements Output {
       : this.#submit(toWire("send", message as Message), options.at, NO_DURATION);
   }
 
-  playNote(message: NoteOn, options: NoteOptions): Task {
+  playNote(message: NoteOn, options: PlayNoteOptions): Task {
     const wire = toWire("play", message);
     return this.#submit(wire, options?.at, noteDuration(wire, options?.duration));
   }

@@ -38,7 +38,7 @@ export interface SendOptions {
 }
 
 /** When to play a note, and for how long. */
-export interface NoteOptions extends SendOptions {
+export interface PlayNoteOptions extends SendOptions {
   /** Milliseconds from the start of the note to its end. */
   readonly duration: number;
 }
@@ -93,7 +93,7 @@ export interface Output extends Port<OutputEvents> {
    */
   send(message: Message | readonly Message[], options?: SendOptions): Task;
   /** Plays a note and ends it. If its key sounds already, that note is ended first. */
-  playNote(message: NoteOn, options: NoteOptions): Task;
+  playNote(message: NoteOn, options: PlayNoteOptions): Task;
   /** Resolves when all that was sent or scheduled so far has left. Rejects if the device goes. */
   drain(): Promise<void>;
   /** Cancels all that is scheduled, ends the notes that sound and lifts the pedals. */
