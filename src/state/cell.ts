@@ -17,6 +17,9 @@ const LSB = 0x7f;
 const MSB = 0x7f << 7;
 const HIGHEST = MSB | LSB;
 
+/** What one step moves: the whole 14 bits, the MSB alone, or cents that carry into semitones. */
+export type StepUnit = "lsb" | "msb" | "cents";
+
 export function withMsb(cell: Cell, msb: number): Cell {
   return cell & (LSB_FLAG | LSB) | MSB_FLAG | msb << 7;
 }
@@ -31,20 +34,25 @@ export function valueOf(cell: Cell, fallback: number): number {
 }
 
 /** The cell with both halves known, as if it had held `fallback` before its writes and steps. */
-export function settled(cell: Cell, fallback: number, stepSize: number): Cell {
-  return stepped(valueOf(cell, fallback) | BOTH_FLAGS, cell >> STEPS_SHIFT, stepSize);
+export function settled(cell: Cell, fallback: number, unit: StepUnit): Cell {
+  return stepped(valueOf(cell, fallback) | BOTH_FLAGS, cell >> STEPS_SHIFT, unit);
 }
 
 /** The cell after `steps` increments, or decrements if negative. They stop at the range's ends. */
-export function stepped(cell: Cell, steps: number, stepSize: number): Cell {
+export function stepped(cell: Cell, steps: number, unit: StepUnit): Cell {
   if ((cell & BOTH_FLAGS) !== BOTH_FLAGS) {
     const waiting = clamp((cell >> STEPS_SHIFT) + steps, -HIGHEST, HIGHEST);
     return cell & (BOTH_FLAGS | HIGHEST) | waiting << STEPS_SHIFT;
   }
-  const value = cell & HIGHEST;
-  const stepsBelow = Math.floor(value / stepSize);
-  const stepsAbove = Math.floor((HIGHEST - value) / stepSize);
-  return BOTH_FLAGS | value + clamp(steps, -stepsBelow, stepsAbove) * stepSize;
+  if (steps === 0) return cell;
+  const msb = (cell & MSB) >> 7;
+  if (unit === "msb") return withMsb(cell, clamp(msb + steps, 0, 127));
+  const carryAt = unit === "cents" ? 100 : 128;
+  const count = msb * carryAt + (cell & LSB);
+  // Data entry can write more than 99 cents, and an increment must not lower that.
+  const next = clamp(count + steps, 0, Math.max(count, 128 * carryAt - 1));
+  const nextMsb = Math.min(127, Math.floor(next / carryAt));
+  return BOTH_FLAGS | nextMsb << 7 | next - nextMsb * carryAt;
 }
 
 function clamp(value: number, min: number, max: number): number {

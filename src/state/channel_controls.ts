@@ -1,5 +1,5 @@
 import { Controller, Rpn } from "../message/names.ts";
-import { type Cell, settled, stepped, withLsb, withMsb } from "./cell.ts";
+import { type Cell, settled, stepped, type StepUnit, withLsb, withMsb } from "./cell.ts";
 
 // A key names one value of a channel: a controller number, or a parameter number plus one of these.
 const FIRST_NRPN = 1 << 14;
@@ -56,7 +56,7 @@ export class ChannelControls {
 
   /** Gives `fallback` to the unknown halves of a value, which is tracked from then on. */
   settle(key: number, fallback: number): Cell {
-    const cell = settled(this.cell(key), fallback, stepSize(key));
+    const cell = settled(this.cell(key), fallback, stepUnit(key));
     this.#page(key)[key & 0x7f] = cell;
     return cell;
   }
@@ -120,7 +120,7 @@ export class ChannelControls {
   /** RP-018 has the data byte of a step ignored. */
   #step(key: number, steps: number): number {
     if (!this.#isTracked(key)) return NONE;
-    this.#page(key)[key & 0x7f] = stepped(this.cell(key), steps, stepSize(key));
+    this.#page(key)[key & 0x7f] = stepped(this.cell(key), steps, stepUnit(key));
     return key;
   }
 
@@ -140,9 +140,11 @@ function withHalf(number: number, isMsb: boolean, byte: number): number {
   return isMsb ? byte << 7 | number & 0x7f : number & 0x3f80 | byte;
 }
 
-/** By RP-018, coarse tuning, tuning program and tuning bank step their MSB. */
-function stepSize(key: number): number {
-  return key >= FIRST_RPN + Rpn.coarseTuning && key <= FIRST_RPN + Rpn.tuningBank ? 128 : 1;
+/** By RP-018, the bend range steps in cents; coarse tuning, tuning program and bank by their MSB. */
+function stepUnit(key: number): StepUnit {
+  const rpn = key - FIRST_RPN;
+  if (rpn === Rpn.pitchBendRange) return "cents";
+  return rpn >= Rpn.coarseTuning && rpn <= Rpn.tuningBank ? "msb" : "lsb";
 }
 
 function survivesReset(controller: number): boolean {

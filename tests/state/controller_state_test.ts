@@ -63,13 +63,27 @@ Deno.test("a step moves the MSB of RPN 2, 3 and 4 and the LSB of the others, by 
     feed(new ControllerState(ANY), rpnMessages(1, number, value), controls(text))
       .readRpn(1, number, 0);
   assertEquals(
-    [0, 1, 2, 3, 4, 5].map((number) => stepped(number, 1000, "96=9 96=0 97=127")),
-    [1001, 1001, 1128, 1128, 1128, 1001],
+    [0, 1, 2, 3, 4, 5].map((number) => stepped(number, 900, "96=9 96=0 97=127")),
+    [901, 901, 1028, 1028, 1028, 901],
   );
   assertEquals([stepped(1, 127, "96=0"), stepped(1, 128, "97=0")], [128, 127]);
   assertEquals([stepped(1, 16383, "96=0"), stepped(1, 0, "97=0 96=0")], [16383, 1]);
   assertEquals([stepped(2, 16261, "96=0"), stepped(2, 5, "97=0")], [16261, 5]);
   assertEquals(after("99=0 98=2 6=1 38=0 96=0").readNrpn(1, 2, 0), 129);
+});
+
+Deno.test("the cents of the bend range carry into its semitones at 100", () => {
+  const range = (text, fallback = 0) => {
+    const value = after(`101=0 100=0 ${text}`).readRpn(1, 0, fallback);
+    return [value >> 7, value & 127];
+  };
+  assertEquals(range("6=2 38=99 96=0"), [3, 0]);
+  assertEquals(range("6=2 38=0 97=0"), [1, 99]);
+  assertEquals(range("97=0 97=0", 2 << 7), [1, 98]);
+  assertEquals([range("6=0 38=0 97=0"), range("6=127 38=99 96=0")], [[0, 0], [127, 99]]);
+  assertEquals([range("6=2 38=120"), range("6=2 38=120 96=0")], [[2, 120], [3, 21]]);
+  assertEquals(range("6=127 38=120 96=0"), [127, 120]);
+  assertEquals(after("99=0 98=0 6=2 38=99 96=0").readNrpn(1, 0, 0), 2 << 7 | 100);
 });
 
 Deno.test("steps before the first read apply to the fallback, unless data entry follows", () => {
