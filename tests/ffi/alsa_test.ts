@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { encode, noteOn, programChange, writeMidiFile } from "@tactus/midi";
+import { encode, noteOn, programChange, songSelect, writeMidiFile } from "@tactus/midi";
 import { openRtMidi } from "@tactus/midi/ffi";
 import { alsaTest, alsaTestWith } from "../support/alsa.ts";
 import { block, start, until } from "../support/process.ts";
@@ -140,7 +140,10 @@ virmidiTest(VIRMIDI_MODULE)("ALSA: replugging gives events, and ports reconnect"
   await run("amidi", "-p", raw, "-S", "c005");
   await until(() => events.length === 1);
   await using dump = start("stdbuf", ["-oL", "amidi", "-p", raw, "-d"]);
-  await until(() => (output.send(programChange(1, 6)), dump.stdout.includes("C0 06")));
+  await until(
+    () => (output.send(songSelect(6)), /F3 ?06/.test(dump.stdout)),
+    () => dump.stdout + dump.stderr,
+  );
 });
 
 alsaTest("ALSA: equal names are told apart, and keep their names and devices", async () => {
