@@ -96,6 +96,7 @@ async function openInputs(
   else if (named.length === 0 && await openEveryInput(midi, options, watch, view.warn) === 0) {
     view.say("There is no input yet: plug a device in");
   }
+  if (args.has("wait")) view.say(`Waiting for ${named.map(quote).join(", ")}`);
   const opened = new Set<string>();
   await Promise.all(named.map(async (name) => {
     const input = await midi.openInput(name, {

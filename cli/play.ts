@@ -91,7 +91,7 @@ export const play: Command = {
       // The player stops by itself only when its port closes, and the system then says why.
       if (!await Promise.race([player.play(), failure])) await failure;
       clearInterval(ticker);
-      await output.close();
+      await output.drain();
       progress("ended");
     });
   },

@@ -1,4 +1,4 @@
-import { type Message, messageLength, MidiState, type Output } from "../mod.ts";
+import type { NoteNameOptions } from "../mod.ts";
 import { readMessages } from "./input/messages.ts";
 import { openMessages, readOperands } from "./input/operands.ts";
 import type { Command } from "./shell/arguments.ts";
@@ -10,13 +10,11 @@ import {
   waitForListener,
   withMidi,
 } from "./shell/midi.ts";
-import { printJson, quote, showStatus, tell } from "./shell/terminal.ts";
+import { Sender } from "./shell/sender.ts";
+import { printJson, quote, tell } from "./shell/terminal.ts";
 import { MIDDLE_C_OPTION, noteNamesOf } from "./show/describe.ts";
-import { count } from "./show/words.ts";
 
 const DEFAULT_HOLD_MS = 500;
-/** Waiting for the port after this many bytes bounds its queue, whatever comes in. */
-const BYTES_PER_DRAIN = 8192;
 
 export const send: Command = {
   name: "send",
@@ -56,14 +54,7 @@ export const send: Command = {
         if (!streams && args.has("virtual")) await waitForListener(output);
         if (args.has("panic")) output.panic();
         await sender.send(messages);
-        if (streams) {
-          if (Deno.stdin.isTerminal()) tell(`Type messages for ${quote(output.name)}; Ctrl-D ends`);
-          const source = await openMessages("-");
-          for await (const batch of readMessages(source, { names })) await sender.send(batch);
-          if (sender.messages === 0) {
-            throw new Error("Cannot send as standard input held no message");
-          }
-        }
+        if (streams) await sendStandardInput(sender, output.name, names);
         await sender.finish(hold);
       };
       await Promise.race([work(), failure]);
@@ -75,50 +66,16 @@ export const send: Command = {
   },
 };
 
-class Sender {
-  messages = 0;
-  bytes = 0;
-  readonly #output: Output;
-  readonly #gap: number;
-  readonly #state = new MidiState();
-
-  constructor(output: Output, gap: number) {
-    this.#output = output;
-    this.#gap = gap;
+async function sendStandardInput(
+  sender: Sender,
+  port: string,
+  names: NoteNameOptions,
+): Promise<void> {
+  const isTyped = Deno.stdin.isTerminal();
+  if (isTyped) tell(`Type messages for ${quote(port)}; Ctrl-D ends`);
+  const source = await openMessages("-");
+  for await (const batch of readMessages(source, { names, onTypo: isTyped ? tell : undefined })) {
+    await sender.send(batch);
   }
-
-  async send(messages: readonly Message[]): Promise<void> {
-    let queued = 0;
-    for (const message of messages) {
-      if (queued >= BYTES_PER_DRAIN || (this.#gap > 0 && this.messages > 0)) {
-        await this.#pause(this.#gap);
-        if (!Deno.stdin.isTerminal() || messages.length > 1) {
-          showStatus(`Sent ${count(this.messages, "message")}, ${count(this.bytes, "byte")}`);
-        }
-        queued = 0;
-      }
-      this.#output.send(message);
-      this.#state.feed(message);
-      this.messages++;
-      this.bytes += messageLength(message);
-      queued += messageLength(message);
-    }
-    // A wrong line after these ends the process, and must not take them with it.
-    await this.#output.drain();
-  }
-
-  async finish(hold: number): Promise<void> {
-    if (this.#state.releaseMessages().length > 0) await this.#pause(hold);
-    await this.#output.close();
-  }
-
-  /** A pause counts from when the last byte has left. */
-  async #pause(length: number): Promise<void> {
-    await this.#output.drain();
-    if (length === 0) return;
-    const { scheduler } = this.#output;
-    await new Promise<void>((resolve) => {
-      scheduler.insert({ at: scheduler.clock.now() + length, run: () => resolve() });
-    });
-  }
+  if (sender.messages === 0) throw new Error("Cannot send as standard input held no message");
 }

@@ -13,6 +13,8 @@ export interface ReadOptions {
   readonly names: NoteNameOptions;
   /** Hears of each fault, and reading goes on. Without it, the first fault is an error. */
   readonly onFault?: (fault: Fault) => void;
+  /** Hears why a line cannot be read, and reading goes on: at a terminal, it can be typed again. */
+  readonly onTypo?: (message: string) => void;
 }
 
 export function placeOf({ line, offset }: Fault): string {
@@ -22,7 +24,7 @@ export function placeOf({ line, offset }: Fault): string {
 /** The messages of a source of raw bytes or of text, in batches as they come. */
 export async function* readMessages(
   source: Source,
-  { names, onFault }: ReadOptions,
+  { names, onFault, onTypo }: ReadOptions,
 ): AsyncGenerator<Message[]> {
   if (source.form === "binary") {
     const refuse = (fault: Fault): never => {
@@ -36,8 +38,17 @@ export async function* readMessages(
     if (onFault === undefined) throw new LineError(line, description);
     onFault({ kind, line, description });
   }, names);
+  const read = (line: string): Message[] => {
+    try {
+      return reader.read(line);
+    } catch (error) {
+      if (onTypo === undefined) throw error;
+      onTypo((error as LineError).message);
+      return [];
+    }
+  };
   try {
-    for await (const lines of readLines(source)) yield lines.flatMap((line) => reader.read(line));
+    for await (const lines of readLines(source)) yield lines.flatMap(read);
     reader.end();
   } catch (cause) {
     if (!(cause instanceof LineError)) throw cause;

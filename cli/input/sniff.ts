@@ -19,10 +19,12 @@ export function sniff(head: Uint8Array): Form {
   }
   if (letters.startsWith("\xff\xfe\0\0") || letters.startsWith("\0\0\xfe\xff")) return "utf-32";
   if (letters.startsWith("\xef\xbb\xbf")) return "utf-8";
-  for (const encoding of ["utf-16le", "utf-16be"] as const) {
-    // A byte-order mark is also a System Reset and an Active Sensing, so the rest must be text.
-    const text = new TextDecoder(encoding).decode(sample, { stream: true });
-    if (sample.length >= 2 && isMostlyAscii(text)) return encoding;
+  if (/^(\xff\xfe|\xfe\xff)/.test(letters) || sample.includes(0)) {
+    for (const encoding of ["utf-16le", "utf-16be"] as const) {
+      // A byte-order mark is also a System Reset and an Active Sensing, so the rest must be text.
+      const text = new TextDecoder(encoding).decode(sample, { stream: true });
+      if (sample.length >= 2 && isMostlyAscii(text)) return encoding;
+    }
   }
   const text = new TextDecoder().decode(sample);
   return sample[0] >= 0x80 && text[0] === "\ufffd" || !isMostlyAscii(text) ? "binary" : "utf-8";
@@ -30,8 +32,16 @@ export function sniff(head: Uint8Array): Form {
 
 /** Comments may be in any language and code page; what they comment on is ASCII, or nearly. */
 function isMostlyAscii(text: string): boolean {
-  if (/\p{Cc}/u.test(text.replace(/\s/g, "").replaceAll("\x1a", ""))) return false;
-  const content = text.replace(/(^|\s)(#|\/\/).*/g, "").replace(/\s/g, " ");
-  // A third of the bytes of usual MIDI are status bytes.
-  return content.replace(/[ -~]/g, "").length <= content.length / 4;
+  const visible = withoutInvisible(text);
+  const controls = visible.replace(/[\s\P{Cc}]/gu, "");
+  const content = visible.replace(/(^|\s)(#|\/\/).*/g, "").replace(/\s/g, "");
+  // Status bytes are no UTF-8, and the data bytes among them seldom spell words.
+  const odd = content.replace(content.includes("\ufffd") ? /[\w,=]/g : /[!-~]/g, "");
+  return controls.length <= visible.length / 20 && odd.length <= content.length / 4;
+}
+
+/** Drops what editors and terminals leave in text: marks of no width, Ctrl-Z and colours. */
+export function withoutInvisible(text: string): string {
+  // deno-lint-ignore no-control-regex
+  return text.replace(/[\ufeff\u200b-\u200f\u2060\u00ad\x1a]|\x1b\[[\d;]{0,32}m/g, "");
 }

@@ -12,13 +12,12 @@ import { excerpt, messageOf } from "../shell/terminal.ts";
 import { ASSEMBLED_WORDS, MESSAGE_TYPES } from "../show/types.ts";
 import { parseAssembled } from "./assembled.ts";
 import { parseHex, startsAsHex } from "./hex.ts";
+import { withoutInvisible } from "./sniff.ts";
 
 const WORDS = [...MESSAGE_TYPES, ...ASSEMBLED_WORDS];
+const EVENTS_WITHOUT_MESSAGE = ["file", "warning"];
 /** A word that starts a message. Before a "=", "controller" names a field. */
 const MESSAGE_START = new RegExp(`(?<![^ ,;])(?=(?:${WORDS.join("|")})(?![^ ,;])(?! ?=))`, "i");
-/** Joined files have a byte-order mark each, and DOS ended a text with Ctrl-Z. */
-// deno-lint-ignore no-control-regex
-const INVISIBLE = /[\ufeff\u200b-\u200f\u2060\u00ad\x1a]/g;
 
 /** Hears of bytes that make no message, with the line on which they start. */
 export type OnProblem = (problem: DecodeProblem, line: number) => void;
@@ -55,11 +54,12 @@ export class TypedReader {
   read(line: string): Message[] {
     this.#line++;
     // A single space for each run keeps every later pattern linear.
-    const text = line.replace(INVISIBLE, "").normalize("NFKC").replace(/\s+/g, " ").trim()
+    const text = withoutInvisible(line).normalize("NFKC").replace(/\s+/g, " ").trim()
       .replaceAll("\u2212", "-");
     try {
       if (/^\{ ?"\w+" ?:/.test(text)) return this.#whole(parseJson(text));
-      return text.replace(/(^#| #|\/\/).*/, "").split(MESSAGE_START)
+      if (/^"\w+" ?:/.test(text)) throw new SyntaxError("JSON must have one whole object a line");
+      return text.replace(/(^#| #|^```|\/\/).*/, "").split(MESSAGE_START)
         .flatMap((part) => part.split(";")).flatMap((part) => this.#readPart(part.trim()));
     } catch (error) {
       throw error instanceof LineError ? error : new LineError(this.#line, messageOf(error));
@@ -105,10 +105,10 @@ function framed(bytes: number[]): Message {
   return sysex(bytes[0] === 0xf0 && bytes.at(-1) === 0xf7 ? bytes.slice(1, -1) : bytes);
 }
 
-/** Reads a line of `--json`, or a message alone. The other events say nothing to send. */
+/** Reads a line of `--json`, or a message alone. */
 function parseJson(text: string): Message[] {
   const line = JSON.parse(text);
-  if (typeof line.event === "string" && line.event !== "message") return [];
+  if (line.message === undefined && EVENTS_WITHOUT_MESSAGE.includes(line.event)) return [];
   const message = line.message ?? line;
   if (message.type === "parameter" || message.type === "controller") {
     return toControlChanges(message);

@@ -59,11 +59,8 @@ export class Board {
   watch(input: Input): void {
     this.ports.add(input.name);
     input.on("message", ({ message }) => this.#passes(message) && this.#feed(message));
-    new Assembler(input, ({ message }) => {
-      if (!this.#passes(message)) return;
-      if (message.type === "parameter") this.#moveParameter(message);
-      this.say(message);
-    });
+    input.on("parameter", ({ message }) => this.#moveParameter(message));
+    new Assembler(input, ({ message }) => this.#passes(message) && this.say(message));
     input.on("reconnect", () => this.ports.add(input.name));
     input.on("disconnect", () => {
       this.ports.delete(input.name);
@@ -112,6 +109,7 @@ export class Board {
     const moved = this.#moved[channel - 1];
     moved.delete(key);
     moved.set(key, bits);
+    this.revision++;
     if (moved.size > MOST_CONTROLS) moved.delete([...moved.keys()][0]);
   }
 }

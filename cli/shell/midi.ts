@@ -1,9 +1,9 @@
 import { openRtMidi, type RtMidiApi, type RtMidiSystem } from "../../ffi/mod.ts";
 import { DIN_BYTES_PER_SECOND, type MidiSystem, type Output, type PortInfo } from "../../mod.ts";
 import type { Arguments, Option } from "./arguments.ts";
-import { demand } from "./permissions.ts";
-import { exitOnSignals } from "./signals.ts";
-import { quote, tell } from "./terminal.ts";
+import { demand, sourceAccess } from "./permissions.ts";
+import { uninterrupted } from "./signals.ts";
+import { quote, showStatus, tell } from "./terminal.ts";
 
 const APIS: readonly RtMidiApi[] = ["alsa", "jack", "coremidi", "winmm"];
 
@@ -32,9 +32,9 @@ export function apiOf(args: Arguments): RtMidiApi | undefined {
 }
 
 export function openMidi(args: Arguments, api = apiOf(args)): Promise<RtMidiSystem> {
-  demand("load RtMidi", { name: "ffi" });
-  exitOnSignals();
-  return openRtMidi({ api, library: args.text("library") });
+  demand("open MIDI ports", { name: "ffi" }, ...sourceAccess());
+  // A JACK server stands still for seconds when a client that is half open vanishes.
+  return uninterrupted(() => openRtMidi({ api, library: args.text("library") }));
 }
 
 /** Runs `work` on an open system. `failure` rejects with the first error that the system reports. */
@@ -69,6 +69,7 @@ export async function choosePort(
   direction: "input" | "output",
 ): Promise<string> {
   const named = args.text("port");
+  if (args.has("wait")) showStatus(`Waiting for ${quote(named)}`);
   if (named !== undefined) return named;
   const all = await (direction === "input" ? midi.listInputs() : midi.listOutputs());
   const devices = all.filter((port) => !isThrough(port));

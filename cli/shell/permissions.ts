@@ -10,6 +10,14 @@ export function demand(action: string, ...permissions: Deno.PermissionDescriptor
   throw new Error(`Cannot ${action} without permission: run with ${flags.join(" ")}`);
 }
 
+/** From a clone, the real-time thread reads its code from the disk. */
+export function sourceAccess(): Deno.PermissionDescriptor[] {
+  const path = new URL("../../", import.meta.url);
+  const isClone = path.protocol === "file:" && !path.href.includes("/node_modules/") &&
+    !Deno.build.standalone;
+  return isClone ? [{ name: "read", path }] : [];
+}
+
 /** Why a file operation failed, without the error number and the call that Deno adds. */
 export function reasonOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);

@@ -4,12 +4,21 @@ const SIGNALS: readonly [Deno.Signal, number][] = Deno.build.os === "windows"
   : [["SIGHUP", 129], ["SIGINT", 130], ["SIGQUIT", 131], ["SIGTERM", 143]];
 
 let react: ((status: number) => void) | undefined;
+let unfinished: Promise<unknown> = Promise.resolve();
 
 /** Makes a signal end the process through `Deno.exit`, which ends notes and restores the screen. */
 export function exitOnSignals(): void {
   if (react !== undefined) return;
-  react = Deno.exit;
+  react = (status) => unfinished.then(() => Deno.exit(status));
   for (const [signal, status] of SIGNALS) Deno.addSignalListener(signal, () => react?.(status));
+}
+
+/** Lets `work` finish before a signal ends the process. */
+export function uninterrupted<Result>(work: () => Promise<Result>): Promise<Result> {
+  exitOnSignals();
+  const result = work();
+  unfinished = result.catch(() => {});
+  return result;
 }
 
 /**

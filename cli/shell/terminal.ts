@@ -93,7 +93,7 @@ export function warn(json: boolean, text: string, fields: object): void {
   else tell(`warning: ${text}`);
 }
 
-/** Shows a line of our own words that the next output replaces. Only a terminal gets it. */
+/** Shows a printable line that the next output replaces. Only a terminal gets it. */
 export function showStatus(line: string): void {
   if (!isInteractive(Deno.stderr)) return;
   writeIfPossible(Deno.stderr, `\r${line.slice(0, terminalSize().columns - 1)}\x1b[K`);

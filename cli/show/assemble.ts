@@ -45,10 +45,11 @@ export class Assembler {
         message.controller === part.controller && message.value === part.value
       )
     );
-    const last = Math.max(...parts);
+    // A parameter's number comes first. One that is held behind the value selects for the next.
+    const last = Math.max(...parts.slice(event.message.type === "parameter" ? 2 : 0));
     if (last < 0) this.#held.push(event);
     else this.#held[last] = { ...event, time: this.#held[last].time };
-    this.#held = this.#held.filter((_, index) => index === last || !parts.includes(index));
+    this.#held = this.#held.filter((_, index) => index >= last || !parts.includes(index));
     this.#release(-Infinity);
   }
 
