@@ -10,9 +10,11 @@ export interface ExitSteps {
   leave(): void;
 }
 
-/** Each signal, and the status with which a shell reports it. Windows has Ctrl-Break for SIGTERM. */
+/** The signals that end a script, each with the status that a shell reports for it. */
 function endingSignals(): [Deno.Signal, number][] {
-  return [["SIGINT", 130], Deno.build.os === "windows" ? ["SIGBREAK", 149] : ["SIGTERM", 143]];
+  return Deno.build.os === "windows"
+    ? [["SIGINT", 130], ["SIGBREAK", 149]]
+    : [["SIGINT", 130], ["SIGTERM", 143], ["SIGHUP", 129]];
 }
 
 /** Sees to it that no note outlives the script. */

@@ -16,7 +16,7 @@ export interface RtMidiOptions {
   /** What other programs see this one as: 1 to 56 bytes, no colon. The default is `"Tactus"`. */
   readonly clientName?: string;
   /**
-   * On SIGINT and SIGTERM, ends the notes that sound and exits. Leave it off if the script handles
+   * On SIGINT, SIGTERM and SIGHUP, ends the notes and exits. Leave it off if the script handles
    * these signals itself: `Deno.exit()` in its handler ends the notes too.
    */
   readonly exitOnSignal?: boolean;

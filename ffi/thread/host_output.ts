@@ -118,8 +118,8 @@ class RemoteTransmitter implements Transmitter {
   }
 
   /** It blocks, so that the queue is empty and every `cancel` false when it returns. */
-  clear(): void {
-    this.#thread.command({ op: "clear", lane: this.#lane });
+  clear(isPanic: boolean): void {
+    this.#thread.command({ op: isPanic ? "panic" : "clear", lane: this.#lane });
   }
 
   async attach(connection: NativeOutput, bytesPerSecond: number | undefined): Promise<void> {

@@ -37,7 +37,7 @@ export const Arrival = { short: 1, long: 2, overflow: 3 } as const;
 
 /** The rare commands, which cross as JSON. Outputs go by the number of their lane. */
 export type Request =
-  | { op: "addLane" | "removeLane" | "clear" | "drain" | "takeDropped"; lane: number }
+  | { op: "addLane" | "removeLane" | "clear" | "panic" | "drain" | "takeDropped"; lane: number }
   | {
     op: "attachOutput";
     lane: number;

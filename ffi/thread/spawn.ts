@@ -9,7 +9,8 @@ export function spawn(entry: "main" | "freeInput", workerData: object): Worker {
   const code = `import(${JSON.stringify(WORKER_URL)}).then((module) => module.${entry}())`;
   // A small young generation makes collections short, and they stop the thread.
   const resourceLimits = { maxYoungGenerationSizeMb: 3 };
-  return new Worker(code, { eval: true, workerData, resourceLimits });
+  // Without `env`, Deno copies the environment, and asks for permission to.
+  return new Worker(code, { eval: true, env: {}, workerData, resourceLimits });
 }
 
 /** Resolves on a worker's first message, and rejects if it fails or ends before that. */

@@ -130,7 +130,8 @@ class Engine {
         this.#lanes.delete(request.lane);
         break;
       case "clear":
-        this.#lane(request.lane).clear();
+      case "panic":
+        this.#lane(request.lane).clear(request.op === "panic");
         break;
       case "attachOutput":
         this.#lane(request.lane).attach(request);

@@ -17,6 +17,8 @@ function nextTurn(): Promise<void> {
   });
 }
 
+const MOST_TIMERS_AN_INSTANT = 500_000;
+
 let stepWhenIdle: (clock: VirtualClock, isOver: () => boolean) => Promise<void>;
 
 /**
@@ -38,6 +40,7 @@ export class VirtualClock implements Clock {
   #now = 0;
   /** Latest first, so the next one comes off the end. */
   #timers: Timer[] = [];
+  #firedAtNow = 0;
   #advancesBegun = 0;
   #advancesEnded = 0;
   #lastAdvance: Promise<unknown> = Promise.resolve();
@@ -97,6 +100,14 @@ export class VirtualClock implements Clock {
     const timer = this.#timers.at(-1);
     if (timer === undefined || timer.at > end) return false;
     this.#timers.pop();
+    this.#firedAtNow = timer.at === this.#now ? this.#firedAtNow + 1 : 1;
+    if (this.#firedAtNow > MOST_TIMERS_AN_INSTANT) {
+      this.#firedAtNow = 0;
+      throw new Error(
+        `Cannot get past ${this.#now} ms as timers never stop firing: does an input feed itself, ` +
+          "or a task return 0?",
+      );
+    }
     this.#now = timer.at;
     timer.callback();
     return true;

@@ -201,6 +201,9 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
       this.#refusedBy = listed;
     } finally {
       this.#isReconnecting = false;
+      // Looking again at the device that has just refused would never end.
+      const isStillListed = this.setup.directory.ports(listed.direction).includes(listed);
+      if (!isStillListed) this.#lookAround();
     }
   }
 }

@@ -54,6 +54,8 @@ export interface InputConnection {
 export interface OutputConnection {
   /** Sends one message, or a piece of a SysEx. If it gives a promise, the next write waits for it. */
   write(bytes: Uint8Array): void | Promise<void>;
+  /** Resolves when what was written has left a buffer of the driver's own. */
+  drain?(): Promise<void>;
   /** Frees the port. It is called once. */
   close(): void | Promise<void>;
   /** The pace, unless the user sets one. The default is none. */

@@ -45,7 +45,7 @@ export class Gate {
 
   /** As function tasks, held events come out in their place among the user's own. */
   #keep(deliver: () => void, bytes: number): void {
-    const task = this.#runner.add(this.#runner.agenda.clock.now(), this.#deliverNext, 0, true);
+    const task = this.#runner.soon(this.#deliverNext);
     this.#held.push({ deliver, bytes, task });
     this.#bytes += bytes;
   }

@@ -1,5 +1,6 @@
 import type { MidiEvent } from "../message/types.ts";
 import { Fifo } from "../schedule/fifo.ts";
+import type { Runner } from "../schedule/runner.ts";
 
 /** What a slow loop, or an input that is held back, keeps before it drops the newest. */
 export const MAX_BUFFERED = 2 ** 18;
@@ -20,6 +21,7 @@ const DONE: IteratorResult<MidiEvent> = { done: true, value: undefined };
 export class Inbox implements AsyncIterableIterator<MidiEvent> {
   readonly #events = new Fifo<MidiEvent>();
   readonly #readers = new Fifo<Reader>();
+  readonly #runner: Runner;
   readonly #onOverflow: (dropped: number) => void;
   readonly #onLeave: () => void;
   #bytes = 0;
@@ -27,18 +29,18 @@ export class Inbox implements AsyncIterableIterator<MidiEvent> {
   #isEnded = false;
   #error: Error | undefined;
 
-  constructor(onOverflow: (dropped: number) => void, onLeave: () => void) {
+  constructor(runner: Runner, onOverflow: (dropped: number) => void, onLeave: () => void) {
+    this.#runner = runner;
     this.#onOverflow = onOverflow;
     this.#onLeave = onLeave;
   }
 
   push(event: MidiEvent): void {
-    const reader = this.#readers.shift();
-    if (reader !== undefined) return reader.resolve({ done: false, value: event });
     const bytes = this.#bytes + sysexBytes(event);
     if (this.#events.length < MAX_BUFFERED && bytes <= MAX_BUFFERED_BYTES) {
       this.#events.push(event);
       this.#bytes = bytes;
+      this.#serve();
     } else if (this.#dropped++ === 0) {
       // One event tells of all that this delivery drops.
       queueMicrotask(() => this.#tellDropped());
@@ -50,21 +52,14 @@ export class Inbox implements AsyncIterableIterator<MidiEvent> {
     this.#tellDropped();
     this.#isEnded = true;
     this.#error = error;
-    for (const { resolve, reject } of this.#readers.takeAll()) this.next().then(resolve, reject);
+    this.#serve();
   }
 
   next(): Promise<IteratorResult<MidiEvent>> {
-    const value = this.#events.shift();
-    if (value !== undefined) {
-      this.#bytes -= sysexBytes(value);
-      return Promise.resolve({ done: false, value });
-    }
-    if (!this.#isEnded) {
-      return new Promise((resolve, reject) => this.#readers.push({ resolve, reject }));
-    }
-    const error = this.#error;
-    this.#error = undefined;
-    return error === undefined ? Promise.resolve(DONE) : Promise.reject(error);
+    return new Promise((resolve, reject) => {
+      this.#readers.push({ resolve, reject });
+      this.#serve();
+    });
   }
 
   return(): Promise<IteratorResult<MidiEvent>> {
@@ -77,6 +72,23 @@ export class Inbox implements AsyncIterableIterator<MidiEvent> {
   [Symbol.asyncIterator](): this {
     return this;
   }
+
+  readonly #serve = (): void => {
+    while (this.#readers.length > 0 && (this.#events.length > 0 || this.#isEnded)) {
+      // What was buffered before `synchronize()` is held back too.
+      if (this.#runner.isHeld && !this.#isEnded) return void this.#runner.soon(this.#serve);
+      const { resolve, reject } = this.#readers.shift() as Reader;
+      const value = this.#events.shift();
+      if (value !== undefined) {
+        this.#bytes -= sysexBytes(value);
+        resolve({ done: false, value });
+      } else {
+        if (this.#error === undefined) resolve(DONE);
+        else reject(this.#error);
+        this.#error = undefined;
+      }
+    }
+  };
 
   #tellDropped(): void {
     const dropped = this.#dropped;

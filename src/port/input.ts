@@ -14,7 +14,7 @@ import { Gate } from "./gate.ts";
 import { Inbox, sysexBytes } from "./inbox.ts";
 import type { Input, InputOptions, WaitOptions } from "./ports.ts";
 import { TimedScanner } from "./timed_scanner.ts";
-import { waitForEvent } from "./wait_for.ts";
+import { waitOnPort } from "./wait_for.ts";
 
 // Longer than a JACK period of 1,024 frames, which can come between the two halves of a value.
 const DEFAULT_SCAN_TIMEOUT = 25;
@@ -104,18 +104,13 @@ export class InputPort implements Input {
     type: Type,
     options: WaitOptions<InputEvents[Type]> = {},
   ): Promise<InputEvents[Type]> {
-    return waitForEvent({
-      clock: this.scheduler.clock,
-      what: `${type} on input ${quote(this.name)}`,
-      listen: (listener) => this.on(type, listener),
-      onEnd: (fail) => this.on("close", () => fail(this.#binding.refusal(`wait for ${type} on`))),
-      catchUp: () => this.#catchUp(),
-    }, options);
+    return waitOnPort<InputEvents, Type>(this, this.#binding, type, options);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent> {
     if (this.state === "closed") throw this.#binding.refusal("read from");
     const inbox: Inbox = new Inbox(
+      runnerOf(this.scheduler),
       (dropped) => this.#overflow(dropped),
       () => this.#inboxes.delete(inbox),
     );

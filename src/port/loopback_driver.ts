@@ -1,6 +1,6 @@
 import type { Clock } from "../clock/clock.ts";
 import { quote } from "../message/check.ts";
-import { Fifo } from "../schedule/fifo.ts";
+import { Deliveries } from "./deliveries.ts";
 import type {
   Direction,
   Driver,
@@ -26,24 +26,15 @@ interface Cable {
   id: string | undefined;
 }
 
-interface Delivery {
-  readonly link: InputLink;
-  readonly bytes: Uint8Array;
-  readonly time: number;
-}
-
 /** Ports in memory. As with hardware, a message arrives after the call that sent it has returned. */
 export class LoopbackDriver implements Driver {
-  readonly #clock: Clock;
   readonly #cables = new Set<Cable>();
-  readonly #deliveries = new Fifo<Delivery>();
+  readonly #deliveries: Deliveries;
   #host: DriverHost | undefined;
-  #cancelTimer: (() => void) | undefined;
   #lastId = 0;
-  #isDelivering = false;
 
   constructor(clock: Clock) {
-    this.#clock = clock;
+    this.#deliveries = new Deliveries(clock);
   }
 
   start(host: DriverHost): void {
@@ -59,7 +50,7 @@ export class LoopbackDriver implements Driver {
   openInput(port: DriverPort, link: InputLink): InputConnection {
     const { listeners } = this.#cableOf(port);
     listeners.add(link);
-    return { flush: () => this.#deliver(), close: () => void listeners.delete(link) };
+    return { flush: () => this.#deliveries.deliver(), close: () => void listeners.delete(link) };
   }
 
   openOutput(port: DriverPort, link: PortLink): OutputConnection {
@@ -70,7 +61,7 @@ export class LoopbackDriver implements Driver {
 
   createInput(name: string, link: InputLink): InputConnection {
     const cable = this.#add(name, ["output"], link);
-    return { flush: () => this.#deliver(), close: () => this.#remove(cable) };
+    return { flush: () => this.#deliveries.deliver(), close: () => this.#remove(cable) };
   }
 
   createOutput(name: string): OutputConnection {
@@ -79,7 +70,7 @@ export class LoopbackDriver implements Driver {
   }
 
   close(): void {
-    this.#deliver();
+    this.#deliveries.deliver();
   }
 
   plug(name: string): void {
@@ -134,7 +125,7 @@ export class LoopbackDriver implements Driver {
 
   #disconnect(cable: Cable): void {
     // What was sent before still arrives.
-    this.#deliver();
+    this.#deliveries.deliver();
     cable.id = undefined;
     const links = [...cable.listeners, ...cable.writers];
     cable.listeners.clear();
@@ -144,32 +135,29 @@ export class LoopbackDriver implements Driver {
   }
 
   #writer(cable: Cable, close: () => void): OutputConnection {
+    // A SysEx is paced in pieces but carried whole, so that another writer cannot break into it.
+    const pieces: Uint8Array[] = [];
+    const carryPieces = (): void => {
+      for (const piece of pieces.splice(0)) this.#carry(cable, piece);
+    };
     return {
       sysexPieceBytes: 32,
-      write: (bytes) => this.#carry(cable, bytes),
+      write: (bytes) => {
+        if (bytes[0] >= 0xf8) return this.#carry(cable, bytes);
+        if (bytes[0] >= 0x80 && bytes[0] !== 0xf7) carryPieces();
+        pieces.push(bytes);
+        if ((bytes[0] >= 0x80 && bytes[0] !== 0xf0) || bytes.at(-1) === 0xf7) carryPieces();
+      },
+      drain: () => this.#deliveries.drain(),
       close: () => {
-        this.#deliver();
+        this.#deliveries.deliver();
         close();
       },
     };
   }
 
   #carry({ owner, listeners }: Cable, bytes: Uint8Array): void {
-    const time = this.#clock.now();
-    if (owner !== undefined) this.#deliveries.push({ link: owner, bytes, time });
-    for (const link of listeners) this.#deliveries.push({ link, bytes, time });
-    if (this.#deliveries.length > 0) {
-      this.#cancelTimer ??= this.#clock.setTimer(time, this.#deliver);
-    }
+    if (owner !== undefined) this.#deliveries.add(owner, bytes);
+    for (const link of listeners) this.#deliveries.add(link, bytes);
   }
-
-  /** What listeners send in answer waits for the next turn, so a feedback loop blocks nothing. */
-  readonly #deliver = (): void => {
-    if (this.#isDelivering) return;
-    this.#isDelivering = true;
-    this.#cancelTimer?.();
-    this.#cancelTimer = undefined;
-    for (const { link, bytes, time } of this.#deliveries.takeAll()) link.receive(bytes, time);
-    this.#isDelivering = false;
-  };
 }

@@ -4,7 +4,6 @@ import { badNumber, quote } from "../message/check.ts";
 import { toWire, type Wire, wireLength } from "../message/packed.ts";
 import type { Message, NoteOn } from "../message/types.ts";
 import { dueTime, NO_DURATION, noteDuration } from "../schedule/job.ts";
-import { silenceAll } from "../schedule/keys.ts";
 import { checkRoom } from "../schedule/limits.ts";
 import { markSelfTimed, type Scheduler } from "../schedule/scheduler.ts";
 import type { Task } from "../schedule/task.ts";
@@ -12,8 +11,9 @@ import { Binding, type BindingSetup } from "./binding.ts";
 import type { OutputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { OutputEvents, PortEvent, PortState } from "./events.ts";
-import type { Output, OutputOptions, PlayNoteOptions, SendOptions } from "./ports.ts";
+import type { Output, OutputOptions, PlayNoteOptions, SendOptions, WaitOptions } from "./ports.ts";
 import { createTransmitter, type Transmitter } from "./transmitter.ts";
+import { waitOnPort } from "./wait_for.ts";
 
 const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
 
@@ -90,16 +90,18 @@ export class OutputPort implements Output {
   }
 
   clear(): void {
-    // While close() waits for what is scheduled, this is the way to cut that short.
-    if (this.#binding.state === "closed") throw this.#binding.refusal("clear");
-    this.#transmitter.clear();
-    this.#events.emit("clear", this.#stamp());
+    this.#clear(false);
   }
 
   panic(): void {
-    this.clear();
-    const now = this.scheduler.clock.now();
-    for (const wire of silenceAll()) this.#transmitter.submit(wire, now, NO_DURATION, false);
+    this.#clear(true);
+  }
+
+  waitFor<Type extends keyof OutputEvents>(
+    type: Type,
+    options: WaitOptions<OutputEvents[Type]> = {},
+  ): Promise<OutputEvents[Type]> {
+    return waitOnPort<OutputEvents, Type>(this, this.#binding, type, options);
   }
 
   on<Type extends keyof OutputEvents>(
@@ -123,6 +125,13 @@ export class OutputPort implements Output {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #clear(isPanic: boolean): void {
+    // While close() waits for what is scheduled, this is the way to cut that short.
+    if (this.#binding.state === "closed") throw this.#binding.refusal("clear");
+    this.#transmitter.clear(isPanic);
+    this.#events.emit("clear", this.#stamp());
   }
 
   #submit(wire: Wire, at: number | undefined, duration: number): Task {
@@ -168,7 +177,7 @@ export class OutputPort implements Output {
     try {
       if (this.#binding.state === "open") {
         await this.#drain();
-        this.#transmitter.clear();
+        this.#transmitter.clear(false);
         await this.#drain();
       } else if (this.#binding.setup.reconnect) {
         const lost = this.#transmitter.queued + await this.#transmitter.takeDropped();

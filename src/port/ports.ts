@@ -9,7 +9,7 @@ export const DIN_BYTES_PER_SECOND = 3125;
 
 /** Options for opening a port that is listed. */
 export interface OpenOptions {
-  /** Waits for a port of that name to come, where there is none yet. */
+  /** Waits for a port of that name to come, and up to 5 s for it to let itself be opened. */
   readonly wait?: boolean;
   /** Gives up the waiting when it aborts. */
   readonly signal?: AbortSignal;
@@ -43,7 +43,7 @@ export interface PlayNoteOptions extends SendOptions {
   readonly duration: number;
 }
 
-/** Options of {@linkcode Input.waitFor}. */
+/** Options of {@linkcode Port.waitFor}. */
 export interface WaitOptions<Event> {
   /** Passes over the events for which this is false. */
   readonly where?: (event: Event) => boolean;
@@ -67,6 +67,11 @@ export interface Port<Events> extends AsyncDisposable {
     listener: (event: Events[Type]) => unknown,
     options?: ListenOptions,
   ): () => void;
+  /** The next event of a type. It listens from this call on, so call it before you ask a device. */
+  waitFor<Type extends keyof Events>(
+    type: Type,
+    options?: WaitOptions<Events[Type]>,
+  ): Promise<Events[Type]>;
 }
 
 /**
@@ -74,11 +79,6 @@ export interface Port<Events> extends AsyncDisposable {
  * the input closes, and throws if the device is gone for good.
  */
 export interface Input extends Port<InputEvents>, AsyncIterable<MidiEvent> {
-  /** The next event of a type. It listens from this call on, so call it before you ask a device. */
-  waitFor<Type extends keyof InputEvents>(
-    type: Type,
-    options?: WaitOptions<InputEvents[Type]>,
-  ): Promise<InputEvents[Type]>;
   /** Starts a buffer of its own, which holds the messages from this call on. */
   [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent>;
   /** Stops all events at once, and frees the port. */

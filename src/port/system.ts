@@ -1,4 +1,5 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
+import { waitOnClock } from "../clock/virtual_clock.ts";
 import { checkFunction, quote } from "../message/check.ts";
 import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
 import { type Binding, type BindingSetup, ClosedPortError } from "./binding.ts";
@@ -19,6 +20,14 @@ export interface MidiSystemOptions {
 }
 
 type AnyBinding = Binding<InputConnection>;
+type Factory<Opened, Options> = (
+  setup: BindingSetup,
+  options: Options,
+) => { port: Opened; binding: AnyBinding };
+
+// JACK lists a program's ports before they can be connected.
+const RETRIES_WHEN_WAITING = 20;
+const RETRY_MS = 250;
 
 /**
  * The ports of one backend, with a clock and a scheduler. `openLoopback` and `openRtMidi` give
@@ -72,15 +81,13 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   /** Opens the input that has exactly this name, or else the only one that contains it. */
-  async openInput(name: string, options: OpenOptions & InputOptions = {}): Promise<Input> {
-    const listed = await this.#find("input", name, options);
-    return this.#open("input", name, listed, options, InputPort.create);
+  openInput(name: string, options: OpenOptions & InputOptions = {}): Promise<Input> {
+    return this.#findAndOpen("input", name, options, InputPort.create);
   }
 
   /** Opens the output that has exactly this name, or else the only one that contains it. */
-  async openOutput(name: string, options: OpenOptions & OutputOptions = {}): Promise<Output> {
-    const listed = await this.#find("output", name, options);
-    return this.#open("output", name, listed, options, OutputPort.create);
+  openOutput(name: string, options: OpenOptions & OutputOptions = {}): Promise<Output> {
+    return this.#findAndOpen("output", name, options, OutputPort.create);
   }
 
   /** Makes a virtual port that other programs, and `openOutput`, can send to. */
@@ -142,6 +149,24 @@ export class MidiSystem implements AsyncDisposable {
     return this.#directory.ports(direction).map(({ name }) => ({ name, direction }));
   }
 
+  async #findAndOpen<Opened extends Input | Output, Options>(
+    direction: Direction,
+    name: string,
+    options: Options & OpenOptions,
+    create: Factory<Opened, Options>,
+  ): Promise<Opened> {
+    for (let retries = options.wait ? RETRIES_WHEN_WAITING : 0;; retries--) {
+      const listed = await this.#find(direction, name, options);
+      try {
+        return await this.#open(direction, name, listed, options, create);
+      } catch (error) {
+        const isWrongCall = error instanceof RangeError || error instanceof TypeError;
+        if (retries === 0 || isWrongCall || !this.#isUsable()) throw error;
+      }
+      await waitOnClock(this.clock, this.scheduler.sleep(RETRY_MS));
+    }
+  }
+
   async #find(direction: Direction, name: string, { wait, signal }: OpenOptions): Promise<Listed> {
     checkPortName(`open an ${direction}`, name);
     signal?.throwIfAborted();
@@ -183,7 +208,7 @@ export class MidiSystem implements AsyncDisposable {
     query: string,
     listed: Listed | undefined,
     options: Options & OpenOptions,
-    create: (setup: BindingSetup, options: Options) => { port: Opened; binding: AnyBinding },
+    create: Factory<Opened, Options>,
   ): Promise<Opened> {
     checkPortName(`create an ${direction}`, query);
     const action = `open ${direction} ${quote(query)}`;

@@ -13,7 +13,7 @@ export interface Transmitter {
   submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task;
   /** Resolves when all that was submitted so far has left or been cancelled. */
   drain(): Promise<void>;
-  clear(): void;
+  clear(isPanic: boolean): void;
   attach(connection: OutputConnection, bytesPerSecond: number | undefined): void | Promise<void>;
   /** Resolves when the connection may be closed. */
   detach(isLost: boolean): void | Promise<void>;
@@ -37,6 +37,7 @@ export function createTransmitter(
 class LocalTransmitter implements Transmitter {
   readonly #lane: Lane;
   readonly #report: (error: unknown) => void;
+  #connection: OutputConnection | undefined;
   #write: Promise<void> | undefined;
 
   constructor(agenda: Agenda, report: (error: unknown) => void) {
@@ -61,13 +62,15 @@ class LocalTransmitter implements Transmitter {
   async drain(): Promise<void> {
     await new Promise<void>((resolve) => this.#lane.drain(resolve));
     await this.#write;
+    await this.#connection?.drain?.();
   }
 
-  clear(): void {
-    this.#lane.clear();
+  clear(isPanic: boolean): void {
+    this.#lane.clear(isPanic);
   }
 
   attach(connection: OutputConnection, bytesPerSecond: number | undefined): void {
+    this.#connection = connection;
     this.#write = undefined;
     this.#lane.connect({
       bytesPerSecond,
@@ -85,6 +88,7 @@ class LocalTransmitter implements Transmitter {
   }
 
   detach(): void {
+    this.#connection = undefined;
     this.#lane.disconnect();
   }
 

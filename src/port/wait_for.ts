@@ -1,6 +1,9 @@
 import type { Clock } from "../clock/clock.ts";
-import { checkDuration, checkFunction } from "../message/check.ts";
-import type { WaitOptions } from "./ports.ts";
+import { checkDuration, checkFunction, quote } from "../message/check.ts";
+import type { Binding } from "./binding.ts";
+import type { InputConnection } from "./driver.ts";
+import type { PortEvents } from "./events.ts";
+import type { Port, WaitOptions } from "./ports.ts";
 
 /** Where {@link waitForEvent} listens. Each method gives a function that undoes it. */
 export interface WaitSource<Event> {
@@ -43,4 +46,20 @@ export function waitForEvent<Event>(
   // A script that throws between this call and its `await` must not die of a second error.
   waiting.catch(() => {});
   return waiting;
+}
+
+/** The next event of a type on a port. It rejects if the port closes first. */
+export function waitOnPort<Events extends PortEvents, Type extends keyof Events & string>(
+  port: Port<Events>,
+  binding: Binding<InputConnection>,
+  type: Type,
+  options: WaitOptions<Events[Type]>,
+): Promise<Events[Type]> {
+  return waitForEvent({
+    clock: port.scheduler.clock,
+    what: `${type} on ${binding.setup.direction} ${quote(port.name)}`,
+    listen: (listener) => port.on(type, listener),
+    onEnd: (fail) => port.on("close", () => fail(binding.refusal(`wait for ${type} on`))),
+    catchUp: () => binding.connection?.flush?.(),
+  }, options);
 }

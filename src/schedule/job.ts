@@ -23,7 +23,9 @@ export interface Carrier {
 export class Job implements Entry, Task {
   readonly carrier: Carrier;
   wire: Wire;
-  /** When the message is due; once a note sounds, when its end is. */
+  /** When the message is due. */
+  readonly at: number;
+  /** Its time in the agenda: `at`, and after that the end of a note. */
   time: number;
   readonly duration: number;
   /** Whether the caller gave a time, as against sending at once. */
@@ -31,11 +33,14 @@ export class Job implements Entry, Task {
   phase: Phase = WAITING;
   order = 0;
   position = NOT_QUEUED;
+  /** Its index in the lane's set. */
+  place = 0;
+  hasFallenDue = false;
 
   constructor(carrier: Carrier, wire: Wire, time: number, duration: number, isTimed: boolean) {
     this.carrier = carrier;
     this.wire = wire;
-    this.time = time;
+    this.at = this.time = time;
     this.duration = duration;
     this.isTimed = isTimed;
   }

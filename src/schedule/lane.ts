@@ -3,8 +3,10 @@ import type { Agenda } from "./agenda.ts";
 import { Drains } from "./drains.ts";
 import { Fifo } from "./fifo.ts";
 import { type Carrier, Job, NO_DURATION, OVER, SOUNDING, WAITING } from "./job.ts";
-import { endsNote, keyOf, startsNote } from "./keys.ts";
+import { JobSet } from "./job_set.ts";
+import { endsNote, keyOf, silenceAll, startsNote } from "./keys.ts";
 import { Line, type Sink } from "./line.ts";
+import { NoteEnds } from "./note_ends.ts";
 import { Sounding } from "./sounding.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
 
@@ -24,11 +26,13 @@ export class Lane implements Carrier {
   readonly #sounding = new Sounding();
   readonly #drains = new Drains();
   readonly #retry: Entry = { time: 0, order: 0, position: NOT_QUEUED, fire: () => this.flush() };
-  /** The timed note ends of one instant by key, gathered when a start first has to look. */
-  #ends: { time: number; byKey: Map<number, Job[]> } | undefined;
-  #lastTransport: Job | undefined;
+  readonly #jobs = new JobSet();
+  readonly #ends = new NoteEnds((time) => this.#jobsDueBy(time));
+  /** The keys whose plain note was ended to make way, so that its own end has been sent. */
+  readonly #endedEarly = new Set<number>();
+  /** The transport messages in the backlog. */
+  readonly #transports = new Fifo<Job>();
   #isFlushing = false;
-  #queued = 0;
   #queuedBytes = 0;
   #dropped = 0;
   /** While set, only what the line has taken already goes out. */
@@ -40,7 +44,7 @@ export class Lane implements Carrier {
 
   /** Jobs that have not finished. */
   get queued(): number {
-    return this.#queued;
+    return this.#jobs.size;
   }
 
   get queuedBytes(): number {
@@ -53,18 +57,25 @@ export class Lane implements Carrier {
   }
 
   add(job: Job): void {
-    this.#queued++;
+    this.#jobs.add(job);
     this.#queuedBytes += wireLength(job.wire);
     job.order = this.#agenda.nextOrder();
-    if (job.time === this.#ends?.time && endsNote(job.wire)) this.#ends = undefined;
+    this.#ends.jobAdded(job);
     // A message for now must not pass one whose timer is merely late.
     if (job.isTimed || this.#agenda.nextTime <= job.time) this.#agenda.add(job);
     else this.fallDue(job);
   }
 
   fallDue(job: Job): void {
+    while (this.#transports.at(0)?.phase === OVER) this.#transports.shift();
     if (job.wire === TIMING_CLOCK && job.isTimed && this.isBehind && this.#overtake(job)) return;
-    if (typeof job.wire === "number" && TRANSPORT.has(job.wire & 0xff)) this.#lastTransport = job;
+    if (typeof job.wire === "number" && TRANSPORT.has(job.wire & 0xff)) this.#transports.push(job);
+    // A note passes through twice, so its end keeps its place even while its start still waits.
+    if (job.duration !== NO_DURATION && !job.hasFallenDue) {
+      job.hasFallenDue = true;
+      job.time += job.duration;
+      this.#agenda.add(job);
+    }
     this.#backlog.push(job);
     this.flush();
   }
@@ -79,24 +90,25 @@ export class Lane implements Carrier {
 
   /** Calls `done` once the jobs that are here now have finished and left. */
   drain(done: () => void): void {
-    this.#drains.add(this.#agenda.nextOrder(), this.#queued, done);
+    this.#drains.add(this.#agenda.nextOrder(), this.#jobs.size, done);
     this.flush();
   }
 
-  /** Cancels every job, and releases what sounds. */
-  clear(): void {
-    for (const job of [...this.#backlog.takeAll(), ...this.#inAgenda(Infinity)]) {
-      if (job.phase === WAITING) this.#retire(job);
-    }
-    this.release();
+  /** Cancels every job, and releases what sounds. A panic then silences every channel. */
+  clear(isPanic = false): void {
+    this.#backlog.takeAll();
+    for (const job of this.#jobs.toArray()) if (job.phase === WAITING) this.#retire(job);
+    this.release(isPanic && this.#line.isConnected ? silenceAll() : []);
   }
 
   /** Ends the notes that sound and lifts the pedals, ahead of the backlog and of any SysEx. */
-  release(): void {
+  release(andThen: readonly number[] = []): void {
     this.#line.dropSysex();
+    this.#endedEarly.clear();
     const { jobs, releases } = this.#sounding.takeAll();
     for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
-    for (const wire of releases) this.#line.push(wire);
+    for (const wire of [...releases, ...andThen]) this.#line.push(wire);
+    if (releases.length + andThen.length > 0) this.#line.hurry(this.#agenda.clock.now());
     this.flush();
   }
 
@@ -151,7 +163,7 @@ export class Lane implements Carrier {
   }
 
   #overtake(pulse: Job): boolean {
-    if (this.#lastTransport?.phase === WAITING || this.#line.holds(TRANSPORT)) return false;
+    if (this.#transports.length > 0 || this.#line.holds(TRANSPORT)) return false;
     const now = this.#agenda.clock.now();
     if (!this.#line.mayOvertake(now)) return false;
     if (pulse.claim(OVER)) this.#line.overtake(TIMING_CLOCK, now);
@@ -168,54 +180,38 @@ export class Lane implements Carrier {
       return this.#retire(job);
     }
     if (startsNote(wire)) this.#makeWayFor(job);
-    else if (endsNote(wire)) this.#forgetOwnEnd(keyOf(wire));
+    else if (endsNote(wire) && !this.#takePlainEnd(keyOf(wire))) return this.#retire(job);
     if (typeof wire === "number") this.#sounding.track(wire, job);
     this.#line.push(wire);
-    if (!isNote) return this.#retire(job);
-    job.phase = SOUNDING;
-    job.time += job.duration;
-    this.#agenda.add(job);
+    if (isNote) job.phase = SOUNDING;
+    else this.#retire(job);
   }
 
   /** Ends the note that sounds on the key of `start`. Plain messages are moved, never added to. */
   #makeWayFor(start: Job): void {
     const key = keyOf(start.wire);
     const old = this.#sounding.starterOf(key);
+    const isNote = start.duration !== NO_DURATION;
+    if (!isNote) this.#endedEarly.delete(key);
     if (old === undefined) return;
     if (old.phase === SOUNDING) return this.#endNote(old);
     // A note that began in this same instant has no end that could belong before `start`.
-    if (start.isTimed && old.time < start.time) {
-      const end = this.#takeEnd(key, start.time);
+    if (start.isTimed && old.at < start.at) {
+      const end = this.#ends.take(key, start.at);
       if (end !== undefined) this.#start(end);
     }
-    if (start.duration !== NO_DURATION && this.#sounding.starterOf(key)) this.#line.push(key);
+    if (!isNote || this.#sounding.starterOf(key) === undefined) return;
+    this.#endedEarly.add(key);
+    this.#line.push(key);
   }
 
-  /** The first timed end of `key` that waits for `time`. */
-  #takeEnd(key: number, time: number): Job | undefined {
-    if (this.#ends?.time !== time) {
-      const jobs = this.#inAgenda(time);
-      for (let index = 0; (this.#backlog.at(index)?.time ?? Infinity) <= time; index++) {
-        jobs.push(this.#backlog.at(index) as Job);
-      }
-      const byKey = new Map<number, Job[]>();
-      const ends = jobs.filter((job) => job.isTimed && job.time === time && endsNote(job.wire));
-      for (const end of ends.sort((a, b) => b.order - a.order)) {
-        const others = byKey.get(keyOf(end.wire));
-        if (others === undefined) byKey.set(keyOf(end.wire), [end]);
-        else others.push(end);
-      }
-      this.#ends = { time, byKey };
-    }
-    const ends = this.#ends.byKey.get(key) ?? [];
-    while (ends.at(-1)?.phase === OVER) ends.pop();
-    return ends.pop();
-  }
-
-  /** A note that a plain message has ended must not end again: that could cut the next one. */
-  #forgetOwnEnd(key: number): void {
+  /** Says whether a plain end is still needed. Neither note may end twice: that cuts the next. */
+  #takePlainEnd(key: number): boolean {
+    const wasSent = this.#endedEarly.delete(key);
     const note = this.#sounding.starterOf(key);
-    if (note?.phase === SOUNDING) this.#retire(note);
+    if (note?.phase !== SOUNDING) return true;
+    if (!wasSent) this.#retire(note);
+    return !wasSent;
   }
 
   #endNote(note: Job): void {
@@ -228,7 +224,7 @@ export class Lane implements Carrier {
   #retire(job: Job): void {
     if (job.position !== NOT_QUEUED) this.#agenda.remove(job);
     job.phase = OVER;
-    this.#queued--;
+    this.#jobs.delete(job);
     this.#queuedBytes -= wireLength(job.wire);
     this.#drains.jobRetired(job.order);
     job.retire();
@@ -236,8 +232,12 @@ export class Lane implements Carrier {
     job.wire = 0;
   }
 
-  #inAgenda(time: number): Job[] {
-    return this.#agenda.dueBy(time)
+  #jobsDueBy(time: number): Job[] {
+    const jobs = this.#agenda.dueBy(time)
       .filter((entry): entry is Job => entry instanceof Job && entry.carrier === this);
+    for (let index = 0; (this.#backlog.at(index)?.at ?? Infinity) <= time; index++) {
+      jobs.push(this.#backlog.at(index) as Job);
+    }
+    return jobs;
   }
 }

@@ -55,10 +55,15 @@ export class Line {
     return this.#outbox.length < wires.length;
   }
 
+  /** Lets a burst go at once, even after a long SysEx that the sink was given whole. */
+  hurry(now: number): void {
+    this.#busyUntil = Math.min(this.#busyUntil, now);
+  }
+
   /** Writes what the pace allows. Gives the time to try again, or `undefined` when all has left. */
   flush(now: number): number | undefined {
-    const sink = this.#sink;
-    while (sink !== undefined && !this.isEmpty) {
+    // A write may find that the device is gone, and so take the sink away.
+    for (let sink; (sink = this.#sink) !== undefined && !this.isEmpty;) {
       const freeAt = this.#busyUntil - this.#burstMs;
       // Waking for each message would cost more than the message.
       if (freeAt > now) return freeAt + RETRY_MS;

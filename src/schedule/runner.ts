@@ -64,6 +64,11 @@ export class Runner {
     return call;
   }
 
+  /** Runs a function of the library's own as soon as nothing holds it back. */
+  soon(run: () => void): Task {
+    return this.add(this.agenda.clock.now(), run, 0, true);
+  }
+
   hold(): void {
     this.#depth++;
   }

@@ -29,7 +29,7 @@ export interface MessageTask {
 export interface NoteTask extends MessageTask {
   /** The start of the note. */
   readonly message: NoteOn;
-  /** Milliseconds from `at` to the end of the note. */
+  /** Milliseconds from the start of the note to its end. */
   readonly duration: number;
 }
 
@@ -41,7 +41,7 @@ export interface FunctionTask {
    * Gets its scheduled time. Gives the milliseconds from that time to its next run, or
    * {@linkcode NEVER} or nothing. An async function is scheduled again once it has settled.
    */
-  readonly run: (time: number) => number | void | Task | Promise<number | void>;
+  readonly run: (time: number) => number | void | Task | Promise<number | void | Task>;
   /**
    * Runs the function this many milliseconds early, so that it can schedule messages for the exact
    * time even when the script is busy. The default is 0.

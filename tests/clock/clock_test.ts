@@ -44,6 +44,13 @@ Deno.test("advance refuses a bad length and survives a timer that throws", async
   assertEquals(clock.now(), 6);
 });
 
+Deno.test("timers that never let the virtual clock move are an error", async () => {
+  const clock = new VirtualClock();
+  const again = () => clock.setTimer(5, again);
+  again();
+  await assertRejects(() => clock.advance(10), Error, "Cannot get past 5 ms");
+});
+
 Deno.test("a system timer is never early, even one beyond 32 bits", async () => {
   let fired = false;
   const cancel = systemClock.setTimer(systemClock.now() + 2 ** 32, () => fired = true);

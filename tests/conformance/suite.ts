@@ -218,6 +218,15 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     }
   });
 
+  check("a panic that cuts closing short still goes out whole", async ({ midi, events }) => {
+    const output = await midi.openOutput("loop", { bytesPerSecond: tactus.DIN_BYTES_PER_SECOND });
+    for (let note = 0; note < 30; note++) output.playNote(noteOn(1, note, 1), { duration: HOUR });
+    const closing = output.close();
+    output.panic();
+    await closing;
+    await until(() => events.filter(({ message }) => message.controller === 120).length === 16);
+  });
+
   check("close lets what is scheduled go, then ends what sounds", async (setup) => {
     const { output, events, now } = setup;
     output.send(pedal(127));

@@ -1,11 +1,5 @@
 // CoreMIDI and WinMM, as far as a double of RtMidi can show them.
-import {
-  assert,
-  assertEquals,
-  assertRejects,
-  assertStringIncludes,
-  assertThrows,
-} from "@std/assert";
+import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { noteOn, programChange } from "@tactus/midi";
 import { openRtMidi } from "@tactus/midi/ffi";
 import { toCString } from "../../ffi/native/symbols.ts";

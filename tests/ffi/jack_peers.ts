@@ -10,7 +10,7 @@ export async function startMidiDump() {
     port,
     heard: () =>
       [...dump.stdout.matchAll(/^ *\d+:((?: [\da-f]{2}\b)+).*\n/gm)]
-        .map(([, bytes]) => bytes.replaceAll(" ", "")),
+        .map(([, bytes]) => bytes.replaceAll(" ", "")).filter((hex) => !hex.startsWith("f0")),
     // On any other signal it vanishes, and the server waits seconds for it.
     async [Symbol.asyncDispose]() {
       dump.kill("SIGINT");

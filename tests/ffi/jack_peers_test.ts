@@ -145,3 +145,13 @@ jackTest("a program that restarts under the same name is a disconnection", async
   await until(() => back.length === 1);
   await midi.close();
 });
+
+jackTest("several outputs can send long SysEx to one port at once", async () => {
+  await using midi = await open();
+  const events = collect(await midi.createInput("loop"));
+  const outputs = await Promise.all([1, 2, 3, 4].map(() => midi.openOutput("loop")));
+  const at = midi.clock.now() + 200;
+  for (const output of outputs) output.send(sysexOf(16_000), { at });
+  await until(() => events.length === 4);
+  assertEquals(messagesOf(events), outputs.map(() => sysexOf(16_000)));
+});

@@ -14,6 +14,13 @@ export async function checkLeaks(api: string, rounds: number, countClients: stri
         return true;
       }
     };
+    const { mallinfo2 } = Deno.dlopen("libc.so.6", {
+      mallinfo2: { parameters: [], result: { struct: Array(10).fill("usize") } },
+    }).symbols;
+    const allocated = () => {
+      const [, , , , mapped, , , inUse] = new BigUint64Array(mallinfo2().buffer);
+      return Number(mapped + inUse);
+    };
     const measure = async () => {
       await new Promise((resolve) => setTimeout(resolve, 300));
       gc();
@@ -22,7 +29,7 @@ export async function checkLeaks(api: string, rounds: number, countClients: stri
         descriptors: count("/proc/self/fd"),
         threads: [...Deno.readDirSync("/proc/self/task")].filter((t) => !isPooled(t)).length,
         heap: Deno.memoryUsage().heapUsed,
-        resident: Deno.memoryUsage().rss,
+        native: allocated(),
       };
     };
     async function churn(rounds) {
@@ -51,8 +58,8 @@ export async function checkLeaks(api: string, rounds: number, countClients: stri
   for (const key of ["clients", "descriptors", "threads"]) {
     assertEquals(after[key], before[key], key);
   }
-  // One leaked input is a megabyte, and one leaked port object some ten kilobytes.
+  // This leaves room for compiled code, and is 4 KiB a round: less than any port or client takes.
   assert(after.heap - before.heap < 2 ** 21, script.stdout);
-  assert(after.resident - before.resident < 48 * 2 ** 20, script.stdout);
+  assert(after.native - before.native < 2 ** 21, script.stdout);
   return script.stdout;
 }

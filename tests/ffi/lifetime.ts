@@ -63,7 +63,13 @@ export function lifetime({ label, test, api, listen }) {
     stderr: "rejected",
     hears: HELD_AND_RELEASED,
   });
-  for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]]) {
+  check("the pace of a long SysEx does not keep a note from ending", {
+    source: `const slow = await midi.openOutput(out.name, { bytesPerSecond: 300 });
+      slow.send([tactus.noteOn(1, 60, 100), tactus.sysex(new Uint8Array(3000))]);
+      Deno.exit();`,
+    hears: ["903c64", "903c00"],
+  });
+  for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143], ["SIGHUP", 129]]) {
     check(`${signal} ends the notes, with exitOnSignal`, {
       source: HOLD,
       options: { exitOnSignal: true },

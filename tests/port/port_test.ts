@@ -83,7 +83,8 @@ check("timed clocks are on time inside a long SysEx", async ({ clock, output, ev
 
 check("a clock never overtakes the start that it belongs to", async ({ clock, output, events }) => {
   output.send(sysexOf(3000));
-  output.send(tactus.songStart(), { at: 100 });
+  output.send(tactus.songStart());
+  output.send(tactus.songStop()).cancel();
   output.send(timingClock(), { at: 101 });
   await clock.advance(2000);
   assertEquals(messagesOf(events).map(({ type }) => type), ["sysex", "songStart", "timingClock"]);
@@ -98,6 +99,33 @@ check("clear cuts a backlog and a SysEx short to end the notes", async (t) => {
   await t.clock.advance(20);
   assertEquals(messagesOf(t.events), [on, end]);
 }, DIN);
+
+check("a note's end keeps its place behind a backlog", async ({ clock, output, events }) => {
+  const pedal = controlChange(1, 64, 127);
+  output.send(sysexOf(3000));
+  output.playNote(on, { at: 100, duration: 50 });
+  output.send(pedal, { at: 300 });
+  await clock.advance(2000);
+  assertEquals(messagesOf(events).slice(1), [on, end, pedal]);
+}, DIN);
+
+check("a second output does not break into a paced SysEx", async (t) => {
+  t.output.send(sysexOf(3000));
+  (await t.midi.openOutput("synth")).send(end, { at: 100 });
+  await t.clock.advance(2000);
+  assertEquals(messagesOf(t.events), [end, sysexOf(3000)]);
+}, DIN);
+
+check("synchronize holds back a loop that has messages in its buffer", async (t) => {
+  const loop = t.input[Symbol.asyncIterator]();
+  t.output.send([on, end]);
+  await t.clock.advance(0);
+  t.midi.scheduler.synchronize();
+  const next = loop.next().then(({ value }) => [t.clock.now(), value.message]);
+  await t.clock.advance(10);
+  t.midi.scheduler.unsynchronize();
+  assertEquals(await next, [10, on]);
+});
 
 check("plain note messages pass through untouched", async ({ clock, output, events }) => {
   const sent = [on, on, end, on, end, end];
@@ -298,7 +326,7 @@ check("a loss that nobody waits or listens for is an error of the system", async
 });
 
 check("what is scheduled survives a replug, and what was missed is counted", async (t) => {
-  const back = collect(t.output, "reconnect");
+  const back = t.output.waitFor("reconnect");
   t.output.send(tactus.songSelect(1), { at: 150 });
   t.output.send(tactus.songSelect(2), { at: 250 });
   await t.clock.advance(100);
@@ -307,7 +335,7 @@ check("what is scheduled survives a replug, and what was missed is counted", asy
   t.midi.plug("synth");
   await t.clock.advance(100);
   assertEquals(timed(t.events), [[250, tactus.songSelect(2)]]);
-  assertEquals(back, [{ time: 200, port: "synth", dropped: 1 }]);
+  assertEquals(await back, { time: 200, port: "synth", dropped: 1 });
 }, { reconnect: true });
 
 check("a device that comes back is sent the note ends that it is owed", async (t) => {
@@ -334,24 +362,11 @@ Deno.test("a feedback loop blocks nothing, and closes quietly", async () => {
   assertEquals(errors, []);
 });
 
-Deno.test("a driver's slow writes hold the next back, and its errors are reported", async () => {
-  const written = [];
-  let writing = 0;
-  const write = async (bytes) => {
-    assertEquals(writing++, 0);
-    await new Promise((resolve) => setTimeout(resolve, 1));
-    writing--;
-    if (written.push([...bytes]) === 2) throw new Error("a glitch");
-  };
-  await using midi = new tactus.MidiSystem({
-    listPorts: () => Promise.resolve([{ name: "serial", direction: "output" }]),
-    openOutput: () => ({ write, close() {} }),
-  });
-  const errors = collect(midi, "error");
-  const output = await midi.openOutput("serial");
-  for (const message of numbered(3)) output.send(message);
+Deno.test("drain on the loopback resolves after the messages have arrived", async () => {
+  await using midi = await openLoopback();
+  const events = collect(await midi.createInput("loop"));
+  const output = await midi.openOutput("loop");
+  output.send(numbered(100));
   await output.drain();
-  assertEquals(written, [[0xb0, 0, 0], [0xb0, 0, 1], [0xb0, 0, 2]]);
-  assertEquals(errors.map(({ error }) => error.message), ["a glitch"]);
-  await assertRejects(() => midi.createInput("x"), Error, "no virtual ports");
+  assertEquals(events.length, 100);
 });

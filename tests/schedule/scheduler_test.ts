@@ -73,6 +73,15 @@ Deno.test("a note's end goes before a start of the same key that was inserted fi
   }
 });
 
+Deno.test("the end of a plain note does not cut the note that took its key", async () => {
+  const { clock, scheduler, log, to } = setUp();
+  scheduler.insert({ at: 0, message: on, to });
+  scheduler.insert({ at: 100, message: noteOff(1, 60), to });
+  scheduler.insert({ at: 50, message: louder, duration: 100, to });
+  await clock.advance(200);
+  assertEquals(log, [[0, on], [50, end], [50, louder], [150, end]]);
+});
+
 Deno.test("a note of no length keeps its end behind its start", async () => {
   const { clock, scheduler, log, to } = setUp();
   scheduler.insert({ at: 5, message: on, to });

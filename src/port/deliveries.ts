@@ -1,0 +1,47 @@
+import type { Clock } from "../clock/clock.ts";
+import type { InputLink } from "./driver.ts";
+
+/** Messages, or 32-byte pieces of SysEx, that wait for the script to yield. */
+const MAX_DELIVERIES = 2 ** 21;
+
+/** What is on its way through the loopback. */
+export class Deliveries {
+  readonly #clock: Clock;
+  readonly #waiting: { link: InputLink; bytes: Uint8Array; time: number }[] = [];
+  readonly #dropped = new Map<InputLink, number>();
+  #cancelTimer: (() => void) | undefined;
+  #isDelivering = false;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  add(link: InputLink, bytes: Uint8Array): void {
+    const time = this.#clock.now();
+    if (this.#waiting.length < MAX_DELIVERIES) this.#waiting.push({ link, bytes, time });
+    else if (bytes[0] >= 0x80 || !this.#dropped.has(link)) {
+      this.#dropped.set(link, (this.#dropped.get(link) ?? 0) + 1);
+    }
+    this.#cancelTimer ??= this.#clock.setTimer(time, this.deliver);
+  }
+
+  /** Resolves when what waits now has arrived. */
+  async drain(): Promise<void> {
+    if (this.#waiting.length === 0) return;
+    await new Promise<void>((resolve) => this.#clock.setTimer(this.#clock.now(), resolve));
+    this.deliver();
+  }
+
+  /** What listeners send in answer waits for the next turn, so the call always ends. */
+  readonly deliver = (): void => {
+    if (this.#isDelivering) return;
+    this.#isDelivering = true;
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+    const dropped = [...this.#dropped];
+    this.#dropped.clear();
+    for (const { link, bytes, time } of this.#waiting.splice(0)) link.receive(bytes, time);
+    for (const [link, count] of dropped) link.overflow(count);
+    this.#isDelivering = false;
+  };
+}
