@@ -1,5 +1,6 @@
 // A steady reading needs a long average, and following a change needs a short one. So the average
 // grows for as long as the recent pulses fit it, and starts again from where they stopped fitting.
+import { cancellingShare, jitterBefore, largestJump, SPAN } from "./jitter.ts";
 
 /** Sixteen beats. With pulses 19 to 22 ms apart, that brings the error to about 0.3 BPM. */
 const MOST_INTERVALS = 384;
@@ -11,10 +12,6 @@ const THRESHOLD = 5;
 const CONFIRMATIONS = 8;
 /** A smaller share of the tempo is left to the average, however clean the pulses are. */
 const SMALLEST_CHANGE = 0.001;
-/** The span, in pulses, by which jitter that adds up is told from jitter that cancels out. */
-const SPAN = 8;
-/** No sender is taken to be more uneven than this share of a pulse. */
-const MOST_UNEVEN = 0.06;
 /** A driver may hold a pulse back this long, as JACK does for a period of 1,024 frames. */
 const LONGEST_DELAY_MS = 25;
 
@@ -69,10 +66,13 @@ export class TempoMeter {
     return isRush;
   }
 
-  /** From the first few pulses to the last few, so that no single one has much weight. */
+  /**
+   * From the first few pulses to the last few, so that no single one's delay has much weight.
+   * Where jitter adds up, the very first and last give the true mean.
+   */
   #average(): number {
     const times = this.#times;
-    const few = Math.ceil(times.length / 8);
+    const few = Math.max(1, Math.ceil(times.length / 8 * cancellingShare(times)));
     const distance = times.length - few;
     let sum = 0;
     for (let index = 0; index < few; index++) sum += times[index + distance] - times[index];
@@ -101,39 +101,10 @@ export class TempoMeter {
     }
     if (best === 0 || missOf(best) < SMALLEST_CHANGE * (times[last] - times[last - best])) return;
 
-    const { adding, cancelling } = this.#jitter(last - best);
+    const { adding, cancelling } = jitterBefore(times, last - best);
     const byChance = THRESHOLD * Math.sqrt(adding * spreadOf(best) + cancelling);
     // The older pulses may not have shown yet how far a driver can move one.
-    const byDriver = 2.5 * this.#largestJump(last - best);
+    const byDriver = 2.5 * largestJump(times, last - best);
     return missOf(best) > Math.max(byChance, byDriver) ? last - best : undefined;
-  }
-
-  /** How far one interval after this pulse is, at most, from the mean of them all. */
-  #largestJump(first: number): number {
-    const times = this.#times.slice(first);
-    const mean = (times[times.length - 1] - times[0]) / (times.length - 1);
-    return Math.max(...times.slice(1).map((time, at) => Math.abs(time - times[at] - mean)));
-  }
-
-  /**
-   * The variance of the first `count` intervals, in two parts: a sender's uneven steps add up from
-   * pulse to pulse, and the delays of a driver do not. Few intervals are given the benefit of doubt.
-   */
-  #jitter(count: number): { adding: number; cancelling: number } {
-    const single = this.#variance(count, 1);
-    const measured = Math.max(0, (this.#variance(count, SPAN) - single) / (SPAN - 1));
-    const doubt = 2 * SPAN / count;
-    const most = (MOST_UNEVEN * this.#times[count] / count) ** 2;
-    const adding = Math.min(single * (1 + doubt), measured * 1.5 + single * doubt, most);
-    return { adding, cancelling: Math.max(0, single - adding) };
-  }
-
-  /** The variance of the time that `span` pulses take, among the first `count` intervals. */
-  #variance(count: number, span: number): number {
-    const times = this.#times;
-    const expected = (times[count] - times[0]) / count * span;
-    let sum = 0;
-    for (let at = span; at <= count; at++) sum += (times[at] - times[at - span] - expected) ** 2;
-    return sum / (count - span + 1);
   }
 }

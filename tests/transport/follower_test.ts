@@ -1,5 +1,6 @@
 import { assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { BeatFollower, timingClock } from "@tactus/midi";
+import { TempoMeter } from "../../src/transport/tempo_meter.ts";
 import { rig } from "./support.ts";
 
 /** Evenly spread numbers from 0 to 1, the same on every run. */
@@ -99,4 +100,18 @@ Deno.test("a leader that is unplugged has stopped", async () => {
   assertEquals([stops, follower.isRunning], [[3 / 24], false]);
   assertEquals(r.errors.splice(0).length, 1);
   assertThrows(() => follower.on("beat", () => {}), Error, "closed");
+});
+
+Deno.test("a run of long or short pulses by chance is not taken for a change of tempo", () => {
+  for (let seed = 1; seed <= 900; seed++) {
+    const random = seeded(seed * 7919);
+    const lengths = [2, 4, 1000][seed % 3];
+    const meter = new TempoMeter();
+    for (let count = 1, sum = 0; count <= 120; count++) {
+      const interval = 19 + 3 * Math.floor(lengths * random()) / (lengths - 1);
+      meter.add(interval);
+      sum += interval;
+      if (count >= 24) assertAlmostEquals(2500 / meter.period, 2500 * count / sum, 1, `${seed}`);
+    }
+  }
 });
