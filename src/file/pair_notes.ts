@@ -12,19 +12,30 @@ export function trackKey(track: number, { channel, note }: NoteOn | NoteOff): nu
 /** For each note start in a score the index of its end, and the reverse. First in, first out. */
 export function pairNotes({ messages, tracks }: Score): Int32Array {
   const partners = new Int32Array(messages.length).fill(UNPAIRED);
-  const keys = new Map<number, { starts: number[]; ended: number }>();
+  // The starts that wait on one key form a queue: until it is paired, each has the next as partner.
+  const queues = new Map<number, { first: number; last: number }>();
   for (let index = 0; index < messages.length; index++) {
     const message = messages[index];
     if (message.type !== "noteOn" && message.type !== "noteOff") continue;
     const id = trackKey(tracks[index], message);
-    let key = keys.get(id);
-    if (key === undefined) keys.set(id, key = { starts: [], ended: 0 });
-    if (message.type === "noteOn" && message.velocity > 0) key.starts.push(index);
-    else if (key.ended < key.starts.length) {
-      const start = key.starts[key.ended++];
-      partners[start] = index;
-      partners[index] = start;
-    }
+    let queue = queues.get(id);
+    if (queue === undefined) queues.set(id, queue = { first: UNPAIRED, last: UNPAIRED });
+    if (message.type === "noteOn" && message.velocity > 0) {
+      if (queue.first === UNPAIRED) queue.first = index;
+      else partners[queue.last] = index;
+      queue.last = index;
+    } else if (queue.first !== UNPAIRED) partners[index] = takeFirst(queue, partners, index);
+  }
+  for (const queue of queues.values()) {
+    while (queue.first !== UNPAIRED) takeFirst(queue, partners, UNPAIRED);
   }
   return partners;
+}
+
+/** Takes the oldest start off a queue, and gives it its partner. */
+function takeFirst(queue: { first: number }, partners: Int32Array, partner: number): number {
+  const start = queue.first;
+  queue.first = partners[start];
+  partners[start] = partner;
+  return start;
 }

@@ -1,4 +1,4 @@
-import { show } from "../message/check.ts";
+import { checkBoolean, show } from "../message/check.ts";
 import {
   CHUNK_HEAD,
   claimedEnd,
@@ -31,7 +31,7 @@ export interface ParseMidiFileOptions {
 /**
  * Reads a Standard MIDI File. A damaged one gives all that can be kept, with a warning for each
  * repair. What is no MIDI file, or is past 64 MiB or 5 million events, throws a
- * {@linkcode MidiFileError}.
+ * {@linkcode MidiFileError}. Channel messages are frozen, as equal ones may be one object.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -50,7 +50,9 @@ export function parseMidiFile(
   options: ParseMidiFileOptions = {},
 ): ParsedMidiFile {
   const input = plainBytes(bytes);
-  const repairs = new Repairs(options.strict ?? false);
+  const repairs = new Repairs(
+    checkBoolean("read the MIDI file", "strict", options.strict ?? false),
+  );
   const texts = new TextReader(options.encoding);
   if (input.length > MAX_FILE_BYTES) {
     refuse(`it is over the limit of ${MAX_FILE_BYTES} bytes: received ${input.length}`);
@@ -139,7 +141,7 @@ function readTrack(
   const start = at + CHUNK_HEAD;
   const claimed = claimedEnd(bytes, at);
   const limit = trackLimit(bytes, at);
-  const events = reader.begin(start, limit);
+  reader.begin(start, limit);
   let isEnded = reader.read();
   if (isEnded && reader.at < limit && limit === claimed) {
     const isOwn = find(bytes, "MTrk", reader.at, limit) === limit;
@@ -154,6 +156,5 @@ function readTrack(
     const fault = `the track claims a length of ${claimed - start}`;
     repairs.add("trackLength", at + 4, fault, `read as ${reader.at - start}`);
   }
-  events.push({ tick: reader.tick, message: { type: "endOfTrack" } });
-  return events;
+  return reader.finish();
 }

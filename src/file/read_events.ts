@@ -1,6 +1,6 @@
-import { fromPacked } from "../message/packed.ts";
 import { SHORT_LENGTHS } from "../message/table.ts";
 import { MAX_DELTA, MAX_EVENTS } from "./limits.ts";
+import { MessagePool } from "./message_pool.ts";
 import { decodeMeta, META } from "./meta.ts";
 import { refuse, type Repairs } from "./repairs.ts";
 import { escapeMessage, sysexMessage } from "./sysex_packets.ts";
@@ -18,25 +18,34 @@ export class EventReader {
   readonly #bytes: Uint8Array;
   readonly #repairs: Repairs;
   readonly #texts: TextReader;
+  readonly #pool: MessagePool;
   #limit = 0;
   /** It outlives meta and SysEx events: the standard says otherwise, but real files count on it. */
   #runningStatus = 0;
-  #events: TrackEvent[] = [];
+  /** Serves every track in turn: growing a new array for each would make much garbage. */
+  readonly #events: TrackEvent[] = [];
+  #count = 0;
   #room = MAX_EVENTS;
 
   constructor(bytes: Uint8Array, repairs: Repairs, texts: TextReader) {
     this.#bytes = bytes;
     this.#repairs = repairs;
     this.#texts = texts;
+    this.#pool = new MessagePool(bytes.length);
   }
 
-  /** Turns to a new track, and gives the array that `read` will fill. */
-  begin(start: number, limit: number): TrackEvent[] {
-    this.#room -= this.#events.length;
+  /** Turns to a new track. */
+  begin(start: number, limit: number): void {
     this.at = start;
     this.#limit = limit;
-    this.tick = this.#runningStatus = 0;
-    return this.#events = [];
+    this.tick = this.#runningStatus = this.#count = 0;
+  }
+
+  /** Gives the events of the track, with an end of track at the tick reached. */
+  finish(): TrackEvent[] {
+    this.#events[this.#count++] = { tick: this.tick, message: { type: "endOfTrack" } };
+    this.#room -= this.#count;
+    return this.#events.slice(0, this.#count);
   }
 
   /** Reads up to an end of track, which it leaves out. Gives false if the bytes run out first. */
@@ -44,11 +53,11 @@ export class EventReader {
     for (;;) {
       this.#readPlainEvents();
       // One place is kept for the end of the track.
-      if (this.#events.length >= this.#room) refuse(`it has more than ${MAX_EVENTS} events`);
+      if (this.#count >= this.#room) refuse(`it has more than ${MAX_EVENTS} events`);
       if (this.at >= this.#limit) return false;
       const message = this.#readAnyEvent();
       if (message?.type === "endOfTrack") return true;
-      if (message !== undefined) this.#events.push({ tick: this.tick, message });
+      if (message !== undefined) this.#events[this.#count++] = { tick: this.tick, message };
     }
   }
 
@@ -59,11 +68,13 @@ export class EventReader {
   #readPlainEvents(): void {
     const bytes = this.#bytes;
     const events = this.#events;
+    const pool = this.#pool;
     const room = this.#room;
     const lastSafeStart = this.#limit - 5;
     let { at, tick } = this;
+    let count = this.#count;
     let status = this.#runningStatus;
-    while (at <= lastSafeStart && events.length < room) {
+    while (at <= lastSafeStart && count < room) {
       let next = at;
       let delta = bytes[next++];
       if (delta > 0x7f) {
@@ -78,10 +89,11 @@ export class EventReader {
       at = next;
       status = found;
       tick += delta;
-      events.push({ tick, message: fromPacked(status | data << 8) });
+      events[count++] = { tick, message: pool.get(status | data << 8) };
     }
     this.at = at;
     this.tick = tick;
+    this.#count = count;
     this.#runningStatus = status;
   }
 
@@ -159,6 +171,6 @@ export class EventReader {
       if (byte > 0x7f) this.#repairs.add("dataByte", at, `a data byte is ${byte}`, "read as 127");
       packed |= Math.min(byte, 0x7f) << 8 * (at - from + 1);
     }
-    return fromPacked(packed);
+    return this.#pool.get(packed);
   }
 }

@@ -16,23 +16,29 @@ export interface Score {
   readonly tempoMap: TempoMap;
 }
 
-/** Merges the tracks of a file, each as `prepare` gives it. On one tick, a lower track goes first. */
-export function makeScore(
+type Prepare = (track: readonly TrackEvent[], number: number) => readonly TrackEvent[];
+
+/** Checks a file, and sets up the merge of its tracks, each as `prepare` gives it. */
+export function openScore(
   action: string,
   file: MidiFile,
-  prepare: (track: readonly TrackEvent[], number: number) => readonly TrackEvent[] = joinPackets,
-): Score {
+  prepare: Prepare = joinPackets,
+): { merge: TrackMerge; length: number; tempoMap: TempoMap } {
   const ordered = orderedTracks(action, file);
   const starts = trackStarts(file.format, ordered);
   const tempoMap = new TempoMap({ format: file.format, division: file.division, tracks: ordered });
   const sources = ordered.map(prepare);
   const length = sources.reduce((sum, track) => sum + track.length, 0);
+  return { merge: new TrackMerge(sources, starts), length, tempoMap };
+}
+
+/** Merges the tracks of a file. On one tick, a lower track goes first. */
+export function makeScore(action: string, file: MidiFile, prepare?: Prepare): Score {
+  const { merge, length, tempoMap } = openScore(action, file, prepare);
   const times = new Float64Array(length);
   const ticks = new Float64Array(length);
   const tracks = new Uint16Array(length);
   const messages = new Array<FileMessage>(length);
-
-  const merge = new TrackMerge(sources, starts);
   for (let index = 0; index < length; index++) {
     ticks[index] = merge.tick;
     times[index] = tempoMap.timeAt(ticks[index]);

@@ -64,7 +64,8 @@ export class TempoMap {
     let endTick = 0;
     tracks.forEach((track, number) => {
       if (file.format === 2) tempos.set(starts[number], DEFAULT_TEMPO);
-      for (const { tick, message } of track) {
+      for (let index = 0; index < track.length; index++) {
+        const { tick, message } = track[index];
         if (message.type !== "tempo") continue;
         checkEvent("map", { tick, message }, number);
         tempos.set(starts[number] + tick, message.microsecondsPerQuarter);

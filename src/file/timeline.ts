@@ -1,4 +1,4 @@
-import { makeScore } from "./score.ts";
+import { openScore } from "./score.ts";
 import type { FileMessage, MidiFile } from "./types.ts";
 
 /** An event of a file, with its place in the song. */
@@ -27,11 +27,13 @@ export interface TimelineEvent<Content = FileMessage> {
  * ```
  */
 export function timeline(file: MidiFile): TimelineEvent[] {
-  const { times, ticks, tracks, messages } = makeScore("make a timeline", file);
-  return messages.map((message, index) => ({
-    time: times[index],
-    tick: ticks[index],
-    track: tracks[index],
-    message,
-  }));
+  const { merge, length, tempoMap } = openScore("make a timeline", file);
+  const events = new Array<TimelineEvent>(length);
+  for (let index = 0; index < length; index++) {
+    // Rounding changes no tick, but lets the engine store it in the event instead of in a box.
+    const tick = Math.round(merge.tick);
+    const { track } = merge;
+    events[index] = { time: tempoMap.timeAt(tick), tick, track, message: merge.take() };
+  }
+  return events;
 }

@@ -231,3 +231,25 @@ Deno.test("a damaged file throws our own error, or reads as something that can b
   );
   assert(repaired > 500);
 });
+
+Deno.test("equal messages share one object, which cannot be changed in place", () => {
+  const [track] = parseMidiFile(fileOf("00 903c64 10 3c64 10 3d64 8180 00 3c64")).tracks;
+  const [first, second, , late] = track.map(({ message }) => message);
+  assert(first === second);
+  for (const message of [first, late]) assertThrows(() => message.note += 12, TypeError);
+  assertEquals([first, late], [noteOn(1, 60, 100), noteOn(1, 60, 100)]);
+});
+
+Deno.test("more kinds of message than are shared all read as themselves", () => {
+  const track = Array.from(
+    { length: 40_000 },
+    (_, index) => at(index, noteOn(1 + index % 16, index >> 4 & 127, index >> 11)),
+  );
+  const tracks = [[...track, endAt(40_000)], EVENTS];
+  assertEquals(parseMidiFile(writeMidiFile({ format: 1, division: 96, tracks })).tracks, tracks);
+});
+
+Deno.test("strict must be true or false", () => {
+  const read = () => parseMidiFile(fileOf(NOTE), { strict: "false" });
+  assertThrows(read, TypeError, 'strict must be true or false: received "false"');
+});

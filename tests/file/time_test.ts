@@ -99,3 +99,12 @@ Deno.test("a note without an end lasts as long as its track, and a stray end is 
   ));
   assertEquals(notes.map(({ tick, durationTicks }) => [tick, durationTicks]), [[10, 40]]);
 });
+
+Deno.test("of several starts on one key, those left without an end last as long as the track", () => {
+  const [on, off] = [noteOn(1, 60), noteOff(1, 60)];
+  const track = [on, off, off, on, on, on, off, on].map((message, tick) => at(tick, message));
+  assertEquals(
+    listNotes(song([...track, endAt(20)])).map(({ tick, durationTicks }) => [tick, durationTicks]),
+    [[0, 1], [3, 3], [4, 16], [5, 15], [7, 13]],
+  );
+});
