@@ -2,7 +2,7 @@ import { checkFunction, checkInteger } from "../message/check.ts";
 import { fromPacked } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
 import { Batch, EXTRA } from "./batch.ts";
-import { checkBytes } from "./check.ts";
+import { checkBytes, checkOptions } from "./check.ts";
 import { ChunkCursor } from "./chunk_cursor.ts";
 import { Parser } from "./parser.ts";
 import type { DecodeProblem } from "./problem.ts";
@@ -43,7 +43,9 @@ export class Decoder {
   #cursor: ChunkCursor;
 
   /** Starts at offset 0, with no running status. */
-  constructor({ maxSysexBytes = DEFAULT_MAX_SYSEX_BYTES, onProblem }: DecoderOptions = {}) {
+  constructor(options: DecoderOptions = {}) {
+    checkOptions("create a decoder", options);
+    const { maxSysexBytes = DEFAULT_MAX_SYSEX_BYTES, onProblem } = options;
     checkInteger("create a decoder", "maxSysexBytes", maxSysexBytes, 0, 2 ** 30);
     if (onProblem !== undefined) checkFunction("create a decoder", "onProblem", onProblem);
     this.#parser = new Parser(maxSysexBytes);

@@ -1,6 +1,7 @@
 import { checkBoolean } from "../message/check.ts";
 import { toWire, wireBytes, wireLength } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
+import { checkOptions } from "./check.ts";
 
 /**
  * The bytes of one message, status byte included.
@@ -39,7 +40,9 @@ export class Encoder {
   #runningStatus = 0;
 
   /** The first message always gets its status byte. */
-  constructor({ runningStatus = false }: EncoderOptions = {}) {
+  constructor(options: EncoderOptions = {}) {
+    checkOptions("create an encoder", options);
+    const { runningStatus = false } = options;
     this.#usesRunningStatus = checkBoolean("create an encoder", "runningStatus", runningStatus);
   }
 

@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import { checkBoolean, show } from "../message/check.ts";
 import {
   CHUNK_HEAD,
@@ -50,6 +51,7 @@ export function parseMidiFile(
   options: ParseMidiFileOptions = {},
 ): ParsedMidiFile {
   const input = plainBytes(bytes);
+  checkOptions("read the MIDI file", options);
   const repairs = new Repairs(
     checkBoolean("read the MIDI file", "strict", options.strict ?? false),
   );

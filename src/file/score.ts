@@ -1,4 +1,4 @@
-import { orderedTracks } from "./check_file.ts";
+import { checkTrack, orderedTracks } from "./check_file.ts";
 import { joinPackets } from "./sysex_packets.ts";
 import { TempoMap, trackStarts } from "./tempo_map.ts";
 import { TrackMerge } from "./track_merge.ts";
@@ -10,7 +10,7 @@ import type { FileMessage, MidiFile, TrackEvent } from "./types.ts";
  */
 export interface Score {
   readonly times: Float64Array;
-  readonly ticks: Float64Array;
+  readonly ticks: Uint32Array | Float64Array;
   readonly tracks: Uint16Array;
   readonly messages: readonly FileMessage[];
   readonly tempoMap: TempoMap;
@@ -18,11 +18,15 @@ export interface Score {
 
 type Prepare = (track: readonly TrackEvent[], number: number) => readonly TrackEvent[];
 
+function listableTrack(track: readonly TrackEvent[], number: number): readonly TrackEvent[] {
+  return checkTrack("list", track, number).hasRawBytes ? joinPackets(track) : track;
+}
+
 /** Checks a file, and sets up the merge of its tracks, each as `prepare` gives it. */
 export function openScore(
   action: string,
   file: MidiFile,
-  prepare: Prepare = joinPackets,
+  prepare: Prepare = listableTrack,
 ): { merge: TrackMerge; length: number; tempoMap: TempoMap } {
   const ordered = orderedTracks(action, file);
   const starts = trackStarts(file.format, ordered);
@@ -36,7 +40,7 @@ export function openScore(
 export function makeScore(action: string, file: MidiFile, prepare?: Prepare): Score {
   const { merge, length, tempoMap } = openScore(action, file, prepare);
   const times = new Float64Array(length);
-  const ticks = new Float64Array(length);
+  const ticks = tempoMap.endTick < 2 ** 32 ? new Uint32Array(length) : new Float64Array(length);
   const tracks = new Uint16Array(length);
   const messages = new Array<FileMessage>(length);
   for (let index = 0; index < length; index++) {

@@ -33,7 +33,6 @@ function joined(packets: readonly Uint8Array[]): FileMessage {
 
 /** A track with the packets of each SysEx joined, at the place of the first. */
 export function joinPackets(track: readonly TrackEvent[]): readonly TrackEvent[] {
-  if (!track.some(({ message }) => message.type === "sysexStart")) return track;
   const events: TrackEvent[] = [];
   const groups: { index: number; packets: Uint8Array[] }[] = [];
   let open: Uint8Array[] | undefined;

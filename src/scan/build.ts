@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import { badNumber, checkBoolean, checkChannel, checkInteger, show } from "../message/check.ts";
 import { controlChange } from "../message/create.ts";
 import { Controller, Rpn } from "../message/names.ts";
@@ -60,6 +61,7 @@ export function controllerMessages(
   const action = "build a controller change";
   checkChannel(action, channel);
   checkInteger(action, "controller", controller, 0, 31);
+  checkOptions(action, options);
   return valueMessages(action, channel, controller, value, options);
 }
 
@@ -68,6 +70,7 @@ export function toControlChanges(
   change: ParameterChange | ControllerChange,
   options: Pick<ParameterMessageOptions, "lsbFirst" | "deselect"> = {},
 ): ControlChange[] {
+  checkOptions("build a change", options);
   if (change?.type === "parameter") {
     const { channel, registered, number, value, bits, action } = change;
     checkBoolean("build a parameter change", "registered", registered);
@@ -103,6 +106,7 @@ function parameterMessages(
   options: ParameterMessageOptions,
 ): ControlChange[] {
   const doing = `build an ${registered ? "RPN" : "NRPN"} change`;
+  checkOptions(doing, options);
   const { action = "set", deselect = false } = options;
   checkChannel(doing, channel);
   checkInteger(doing, "number", number, 0, Rpn.null - 1);

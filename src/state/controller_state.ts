@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import { checkBoolean, checkChannel, checkFunction, checkInteger } from "../message/check.ts";
 import { Controller } from "../message/names.ts";
 import type { Message } from "../message/types.ts";
@@ -40,6 +41,7 @@ export class ControllerState {
   /** Starts in mode 1, with nothing written and no parameter selected. */
   constructor(options: ControllerStateOptions = {}) {
     const action = "create a controller state";
+    checkOptions(action, options);
     const flag = (name: keyof ControlRules) => checkBoolean(action, name, options[name] ?? false);
     this.#rules = {
       acceptAnyController: flag("acceptAnyController"),

@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import { checkBoolean, checkChannel, checkInteger, show } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
 import { checkMessage } from "../message/table.ts";
@@ -37,7 +38,9 @@ export class MidiState {
   #powerOn: ChannelModel | undefined;
 
   /** Starts as at power-on. */
-  constructor({ msbClearsLsb = false }: MidiStateOptions = {}) {
+  constructor(options: MidiStateOptions = {}) {
+    checkOptions("create a state", options);
+    const { msbClearsLsb = false } = options;
     this.#msbClearsLsb = checkBoolean("create a state", "msbClearsLsb", msbClearsLsb);
   }
 
@@ -93,6 +96,7 @@ export class MidiState {
         `Cannot compare states as previous must be a MidiState: received ${show(previous)}`,
       );
     }
+    checkOptions("compare states", options);
     const withNotes = checkBoolean("compare states", "notes", options.notes ?? true);
     const from = previous ?? new MidiState({ msbClearsLsb: this.#msbClearsLsb });
     return this.#models.flatMap((model, index) => {

@@ -1,9 +1,10 @@
+import { checkOptions } from "../codec/check.ts";
 import { badNumber } from "../message/check.ts";
 import { songContinue, songPosition, songStart, songStop } from "../message/create.ts";
 import type { Message } from "../message/types.ts";
 import type { Output } from "../port/ports.ts";
 import { dueTime } from "../schedule/job.ts";
-import { checkOptions, checkPort } from "./check_port.ts";
+import { checkPort } from "./check_port.ts";
 import { Feed, sendNow, type Step } from "./feed.ts";
 import type { StartOptions } from "./player_types.ts";
 import { PulseTrain } from "./pulse_train.ts";

@@ -12,9 +12,3 @@ export function checkPort(action: string, direction: "input" | "output", port: u
     : show(port);
   throw new TypeError(`Cannot ${action} as it needs an open ${direction}: received ${received}`);
 }
-
-/** Throws unless `options` is an object: a bare time in its place would be ignored. */
-export function checkOptions(action: string, options: unknown): void {
-  if (typeof options === "object" && options !== null) return;
-  throw new TypeError(`Cannot ${action} as options must be an object: received ${show(options)}`);
-}

@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import type { TempoMap } from "../file/tempo_map.ts";
 import type { MidiFile } from "../file/types.ts";
 import { checkDuration } from "../message/check.ts";
@@ -5,7 +6,7 @@ import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
 import type { Output } from "../port/ports.ts";
 import { dueTime } from "../schedule/job.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
-import { checkOptions, checkPort } from "./check_port.ts";
+import { checkPort } from "./check_port.ts";
 import { CUE_TYPES, emitCue } from "./cues.ts";
 import { Deck } from "./deck.ts";
 import { NO_ID } from "./device.ts";

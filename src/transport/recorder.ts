@@ -1,3 +1,4 @@
+import { checkOptions } from "../codec/check.ts";
 import { MAX_EVENTS, MAX_FILE_BYTES } from "../file/limits.ts";
 import type { MidiFile } from "../file/types.ts";
 import { checkFunction, checkInteger, checkTime, quote } from "../message/check.ts";
@@ -6,7 +7,7 @@ import type { Message, MidiEvent } from "../message/types.ts";
 import { PASSIVE } from "../port/emitter.ts";
 import type { Input } from "../port/ports.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
-import { checkOptions, checkPort } from "./check_port.ts";
+import { checkPort } from "./check_port.ts";
 import { Take } from "./take.ts";
 import { checkBpm } from "./tempo_curve.ts";
 

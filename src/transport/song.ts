@@ -1,5 +1,5 @@
 import { Decoder } from "../codec/decoder.ts";
-import { checkEvent } from "../file/check_file.ts";
+import { checkTrack } from "../file/check_file.ts";
 import { pairNotes, trackKey, UNPAIRED } from "../file/pair_notes.ts";
 import { makeScore, type Score } from "../file/score.ts";
 import { countBefore } from "../file/search.ts";
@@ -24,23 +24,8 @@ function openEscape(event: TrackEvent): TrackEvent[] {
   return isSound ? messages.map((message) => ({ tick: event.tick, message })) : [event];
 }
 
-/** Notes are most of a song, and this is much quicker than the full check. */
-function isSoundNote(message: FileMessage): boolean {
-  if (message.type !== "noteOn" && message.type !== "noteOff") return false;
-  const { channel, note, velocity } = message;
-  return Number.isInteger(channel) && channel >= 1 && channel <= 16 &&
-    Number.isInteger(note) && Number.isInteger(velocity) &&
-    Math.min(note, velocity) >= 0 && Math.max(note, velocity) <= 127;
-}
-
 function playableTrack(track: readonly TrackEvent[], number: number): readonly TrackEvent[] {
-  let hasRawBytes = false;
-  for (let index = 0; index < track.length; index++) {
-    const { message } = track[index];
-    if (isSoundNote(message)) continue;
-    checkEvent("play", track[index], number);
-    hasRawBytes ||= message.type === "sysexStart" || message.type === "sysexEscape";
-  }
+  const { hasRawBytes } = checkTrack("play", track, number);
   return hasRawBytes ? joinPackets(track).flatMap(openEscape) : track;
 }
 

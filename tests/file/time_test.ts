@@ -108,3 +108,17 @@ Deno.test("of several starts on one key, those left without an end last as long 
     [[0, 1], [3, 3], [4, 16], [5, 15], [7, 13]],
   );
 });
+
+Deno.test("a malformed message is refused with its place, not listed", () => {
+  for (const list of [timeline, listNotes]) {
+    const listing = (message) => () => list(song([at(7, message)]));
+    assertThrows(listing({ ...noteOn(1, 60), note: 300 }), RangeError, "300 (track 0, tick 7)");
+    assertThrows(listing({ type: "sysexStart" }), TypeError, "(track 0, tick 7)");
+  }
+});
+
+Deno.test("ticks past 32 bits stay exact", () => {
+  const file = song([at(2 ** 32 - 1, noteOn(1, 60)), at(2 ** 32, noteOff(1, 60))]);
+  assertEquals(timeline(file).map(({ tick }) => tick), [2 ** 32 - 1, 2 ** 32]);
+  assertEquals(listNotes(file)[0].durationTicks, 1);
+});
