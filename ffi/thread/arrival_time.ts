@@ -1,5 +1,7 @@
 // WinMM stamps whole milliseconds, and a stamp comes a little before its message is queued.
 const SLACK_MS = 1;
+// Running the sum a little fast makes it lean on the upper bound, so a time is never too early.
+const MS_A_SECOND = 1001;
 
 /**
  * Turns RtMidi's time since the previous message into times on our clock. Summed, those deltas
@@ -19,7 +21,7 @@ export class ArrivalTimes {
   }
 
   next(deltaSeconds: number, now: number): number {
-    const summed = (this.#last ?? this.#emptyAt) + Math.max(0, deltaSeconds * 1000);
+    const summed = (this.#last ?? now) + Math.max(0, deltaSeconds * MS_A_SECOND);
     return this.#last = Math.min(now, Math.max(summed, this.#emptyAt - SLACK_MS));
   }
 }

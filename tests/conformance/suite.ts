@@ -7,6 +7,8 @@ import { anyMessage } from "../support/property.ts";
 import { collect, messagesOf, numbered, sysexOf } from "../support/traffic.ts";
 
 const { controlChange, noteOn, nrpnMessages, programChange, songSelect } = tactus;
+/** How far off a backend's own stamps may be, as they are on an emulated machine. */
+const STAMP_MS = 10;
 const HOUR = 3_600_000;
 const on = noteOn(1, 60, 100);
 const end = noteOn(1, 60, 0);
@@ -39,7 +41,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     await until(() => events.length >= sent.length);
     assertEquals(messagesOf(events), sent);
     assert(events.every(({ port }) => port === input.name));
-    assert(events.every(({ time }, at) => time >= (events[at - 1]?.time ?? start - 2)));
+    assert(events.every(({ time }, at) => time >= (events[at - 1]?.time ?? start - STAMP_MS)));
     assert(events.at(-1).time <= now());
   });
 
@@ -82,7 +84,9 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     midi.scheduler.insert({ at: at + 60, message: on, duration: 20, to: output });
     await until(() => events.length === 5);
     assertEquals(messagesOf(events), [a, b, c, on, end]);
-    [0, 0, 40, 60, 80].forEach((offset, index) => assert(events[index].time >= at + offset - 2));
+    [0, 0, 40, 60, 80].forEach((offset, index) =>
+      assert(events[index].time >= at + offset - STAMP_MS)
+    );
   });
 
   check("the answer of cancel is true, also in a race", async ({ output, heard, now }) => {

@@ -42,16 +42,17 @@ Deno.test("arrival times do not drift in ten hours of deltas that are 500 ppm of
     for (let arrival = 100.3; arrival < 36_000_000; arrival += 100) {
       times.sawEmpty(Math.floor(arrival));
       const time = times.next(0.1 * rate, Math.ceil(arrival));
-      assert(time >= last);
+      assert(time >= last && time >= arrival);
       [worst, last] = [Math.max(worst, Math.abs(time - arrival)), time];
     }
-    assert(worst < 1.5, `${worst} ms`);
+    assert(worst < 1, `${worst} ms`);
   }
 });
 
 Deno.test("arrival times keep their spacing when they are read late", () => {
   const times = new ArrivalTimes(0);
-  assertEquals([0, 0.25, 0.5].map((delta) => times.next(delta, 1000)), [0, 250, 750]);
+  assertEquals(times.next(0, 10), 10);
+  assertEquals([0.25, 0.25].map((delta) => Math.floor(times.next(delta, 1000))), [260, 510]);
 });
 
 Deno.test("a ring gives back what it took, across its end, and refuses when full", () => {
