@@ -44,7 +44,12 @@ export async function measureErrors(
       await whileBusy(async () => {
         const stop = way(start);
         await sleep(LEAD_MS + count * step);
-        while (times().length < count) await sleep(20);
+        while (times().length < count) {
+          if (performance.now() > start + 5 * count * step) {
+            throw new Error(`Cannot measure ${name} as it sent ${times().length} of ${count}`);
+          }
+          await sleep(20);
+        }
         stop?.();
       });
       const errors = times().slice(0, count).map((time, index) => time - start - index * step);

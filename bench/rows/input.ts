@@ -92,23 +92,25 @@ async function plainIdlePercent({ library }: { library: { path: string } }): Pro
   return percent;
 }
 
-async function ourPercents(midi: MidiSystem): Promise<[idle: number, sending: number]> {
-  (await midi.createInput("in")).on("message", () => {});
+async function ourPercents(midi: MidiSystem): Promise<number[]> {
   const output = await midi.createOutput("out");
-  const idle = await cpuPercent();
-  return [
-    idle,
-    await cpuPercent(() => {
-      const start = performance.now();
-      for (let index = 1; index <= 1500; index++) output.send(knob, { at: start + index * 2 });
-    }),
-  ];
+  const sendEvery = (step: number) => (): void => {
+    const start = performance.now();
+    for (let at = step; at <= 3000; at += step) output.send(knob, { at: start + at });
+  };
+  const input = await midi.createInput("in");
+  input.on("message", () => {});
+  const percents = [await cpuPercent(), await cpuPercent(sendEvery(2))];
+  await input.close();
+  // Any traffic, even a keyboard's active sensing, keeps an input from being read less often.
+  (await midi.openInput("out")).on("message", () => {});
+  return [...percents, await cpuPercent(sendEvery(300))];
 }
 
 async function measureCpu(): Promise<Result[]> {
   await using _ = await startJack();
   const midi = await openRtMidi({ api: "jack" });
-  const [idle, sending] = await ourPercents(midi);
+  const [idle, sending, awake] = await ourPercents(midi);
   await midi.close();
   const floor = await plainIdlePercent(midi);
   const line = (work: string, percent: number, limit: number, beside = ""): Result => ({
@@ -122,6 +124,7 @@ async function measureCpu(): Promise<Result[]> {
   return [
     line("idle", idle, 2, `RtMidi and JACK alone ${floor.toFixed(1)}%`),
     line("500 timed messages a second", sending, 10),
+    { ...line("a message in and out every 300 ms", awake, Infinity), target: "" },
   ];
 }
 

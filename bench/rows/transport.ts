@@ -16,7 +16,10 @@ function song(channel: number, count: number, step: number): MidiFile {
     tick: index * step,
     message: controlChange(channel, 1, index & 127),
   });
-  return { format: 0, division: TICKS_A_QUARTER, tracks: [Array.from({ length: count }, event)] };
+  // midi-player-js plays one event of a track every 5 ms, and stumbles at the end of a file.
+  const events = Array.from({ length: count + 200 }, event);
+  const track = (_: unknown, number: number) => events.filter((_, index) => index % 20 === number);
+  return { format: 1, division: TICKS_A_QUARTER, tracks: Array.from({ length: 20 }, track) };
 }
 
 function ourPlayer(rig: Rig, file: MidiFile): Way {
@@ -32,7 +35,7 @@ function theirPlayer(rig: Rig, file: MidiFile): Way {
     const player = new MidiPlayer.Player((event: { name: string; channel: number }) => {
       if (event.name === "Controller Change") rig.sendPlain([0xaf + event.channel, 1, 1]);
     });
-    player.loadArrayBuffer(writeMidiFile(file).buffer).play();
+    player.loadArrayBuffer(writeMidiFile(file).slice().buffer).play();
     return () => player.stop();
   };
 }

@@ -15,6 +15,8 @@ export interface NativeOutput extends OutputConnection {
   readonly link: PortLink;
 }
 
+const LEAST_WINDOW = 1024;
+
 class RemoteTask implements Task {
   readonly #thread: RealTimeThread;
   readonly #slot: number;
@@ -42,7 +44,7 @@ export class HostOutputs {
   /** Called for each job. */
   onActivity: () => void = () => {};
   /** Only the first slots are used, twice as many as there are jobs. */
-  #window = 1024;
+  #window = LEAST_WINDOW;
   #cursor = 0;
   #serial = 0;
 
@@ -82,6 +84,7 @@ export class HostOutputs {
     if (jobs >= MAX_JOBS) {
       throw new RangeError(`Cannot send as all outputs together hold the limit of ${MAX_JOBS}`);
     }
+    if (jobs === 0) this.#window = LEAST_WINDOW;
     if (jobs * 2 >= this.#window) this.#window *= 2;
     do this.#cursor = (this.#cursor + 1) % this.#window; while (
       Atomics.load(slots, this.#cursor) !== 0

@@ -26,6 +26,8 @@ export const Time = { workerNow: 0, offset: 1 } as const;
 export const MAX_OUTPUTS = 1024;
 /** Unfinished jobs over all outputs. */
 export const MAX_JOBS = 2 ** 21;
+/** Twice the jobs, so that a free slot is always near. Pages never used cost nothing. */
+export const SLOTS = 2 * MAX_JOBS;
 const COMMAND_RING_BYTES = 2 * 2 ** 20;
 /** Room for 262,144 short messages. */
 const INPUT_RING_BYTES = 8 * 2 ** 20;
@@ -76,8 +78,7 @@ const LANES_AT = 128;
 export function allocateBuffers(): Buffers {
   return {
     small: new SharedArrayBuffer(LANES_AT + MAX_OUTPUTS * 8),
-    // Twice the jobs, so that a free slot is always near. Pages never used cost nothing.
-    slots: new SharedArrayBuffer(2 * MAX_JOBS * 4),
+    slots: new SharedArrayBuffer(SLOTS * 4),
     commands: Ring.allocate(COMMAND_RING_BYTES),
     arrivals: Ring.allocate(INPUT_RING_BYTES),
   };

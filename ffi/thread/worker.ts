@@ -2,22 +2,25 @@
 // commands from shared memory, and calls RtMidi itself.
 import { parentPort, workerData } from "node:worker_threads";
 import type { Clock } from "../../src/clock/clock.ts";
-import { Agenda } from "../../src/schedule/agenda.ts";
 import { Job } from "../../src/schedule/job.ts";
 import { fromAddress, RTMIDI_SYMBOLS, type RtMidiSymbols } from "../native/symbols.ts";
+import { askForShortSlices } from "../native/time_slice.ts";
 import { Flows } from "./flow.ts";
 import { answerHostClock } from "./handshake.ts";
 import { type Buffers, Command, type Notice, type Request, Shared, Word } from "./layout.ts";
 import type { RingRecord } from "./ring.ts";
+import { Sleeper } from "./sleeper.ts";
 import { WorkerInputs } from "./worker_input.ts";
-import { type OutputContext, WorkerLane } from "./worker_output.ts";
+import { WorkerLane } from "./worker_lane.ts";
+import { WorkerOutputs } from "./worker_output.ts";
 
 /** Where a worker finds this module. Importing it also puts it in every bundle and cache. */
 export const WORKER_URL: string = import.meta.url;
 
-/** A sleep ends up to this late, so the last stretch before a message is spent awake. */
-const SPIN_MS = 0.2;
 const POLL_MS = 1;
+/** Waking is most of what an idle script costs, so inputs that have fallen silent are read less. */
+const DOZE_AFTER_MS = 5000;
+const DOZING_POLL_MS = 5;
 const HEARTBEAT_MS = 200;
 /** How long it is quiet before the host hears so; a steady stream then wakes nobody. */
 const IDLE_MS = 20;
@@ -32,9 +35,9 @@ const post = (notice: Notice): void => parentPort?.postMessage(notice);
 class Engine {
   readonly #shared: Shared;
   readonly #clock: Clock;
-  readonly #outputs: OutputContext;
+  readonly #sleeper: Sleeper;
+  readonly #outputs: WorkerOutputs;
   readonly #inputs: WorkerInputs;
-  readonly #lanes = new Map<number, WorkerLane>();
   /** Steps that wait for a backend. Each is tried every millisecond until it says that it is done. */
   #chores: (() => boolean)[] = [];
   #nextPoll = 0;
@@ -47,7 +50,8 @@ class Engine {
     this.#shared = shared;
     // The loop below is the only timer that this clock needs.
     this.#clock = { now: () => performance.now() + offset, setTimer: () => () => {} };
-    this.#outputs = { shared, rtmidi, flows, post, jobs: [], agenda: new Agenda(this.#clock) };
+    this.#sleeper = new Sleeper(shared.commands, this.#clock);
+    this.#outputs = new WorkerOutputs(shared, rtmidi, flows, this.#clock, post);
     this.#inputs = new WorkerInputs(shared, rtmidi, this.#clock, post);
   }
 
@@ -56,35 +60,37 @@ class Engine {
     const { agenda } = this.#outputs;
     for (;;) {
       Atomics.add(control, Word.heartbeat, 1);
+      const start = this.#clock.now();
       for (
         let count = 0, record;
         count < MOST_COMMANDS_A_TURN && (record = commands.read());
         count++
       ) {
-        this.#obey(record);
+        this.#obey(record, start);
         if (this.#isStopped) return;
       }
       if (!this.#isHushed) agenda.runDue();
       const now = this.#clock.now();
       const due = this.#isHushed ? Infinity : agenda.nextTime;
-      const wake = agenda.first instanceof Job ? due - SPIN_MS : due;
+      const wake = agenda.first instanceof Job ? due - this.#sleeper.margin : due;
       // Polling a little early shares a wake-up with sending.
-      if (now >= this.#nextPoll - (now < wake ? 2 * SPIN_MS : 0)) this.#poll(now);
+      if (now >= this.#nextPoll - (now < wake ? POLL_MS / 2 : 0)) this.#poll(now);
       if (now < wake) this.#sleep(now, wake);
-      else while (commands.isEmpty && this.#clock.now() < due);
+      else this.#sleeper.spinUntil(due);
     }
   }
 
   #poll(now: number): void {
     const hasMore = this.#inputs.poll(now);
     if (this.#chores.length > 0) this.#chores = this.#chores.filter((isDone) => !isDone());
-    this.#nextPoll = hasMore ? now : now + POLL_MS;
+    const isDozing = this.#chores.length === 0 && now > this.#inputs.lastArrival + DOZE_AFTER_MS;
+    this.#nextPoll = hasMore ? now : now + (isDozing ? DOZING_POLL_MS : POLL_MS);
   }
 
   #sleep(now: number, wake: number): void {
     const isPolling = !this.#inputs.isEmpty || this.#chores.length > 0;
-    const until = Math.min(wake, isPolling ? this.#nextPoll : Infinity, this.#tellIdle(now));
-    this.#shared.commands.waitForRecord(Math.min(until - this.#clock.now(), HEARTBEAT_MS));
+    const look = isPolling ? this.#nextPoll : now + HEARTBEAT_MS;
+    this.#sleeper.sleepUntil(Math.min(wake, look, this.#tellIdle(now)));
   }
 
   /** Lets the script exit once nothing is left to send. Gives the time to think of that again. */
@@ -100,9 +106,9 @@ class Engine {
     return Infinity;
   }
 
-  #obey(record: RingRecord): void {
+  #obey(record: RingRecord, now: number): void {
     if (record.kind === Command.cancel) {
-      this.#outputs.jobs[record.word]?.cancel();
+      this.#outputs.cancel(record.word);
     } else if (record.kind === Command.request) {
       const { word: id, packed: isBlocking } = record;
       this.#serve(JSON.parse(new TextDecoder().decode(record.payload)), (value = 0) => {
@@ -110,31 +116,31 @@ class Engine {
         else post({ kind: "reply", id, value });
       });
     } else {
-      this.#lane(record.port).accept(record);
+      this.#outputs.accept(record, now);
     }
   }
 
   #serve(request: Request, reply: (value?: number) => void): void {
     switch (request.op) {
       case "drain":
-        return this.#lane(request.lane).drain(reply);
+        return this.#outputs.lane(request.lane).drain(reply);
       case "takeDropped":
-        return reply(this.#lane(request.lane).takeDropped());
+        return reply(this.#outputs.lane(request.lane).takeDropped());
       case "detachOutput":
-        return this.#detachOutput(this.#lane(request.lane), request.isLost, reply);
+        return this.#detachOutput(this.#outputs.lane(request.lane), request.isLost, reply);
       case "addLane":
-        this.#lanes.set(request.lane, new WorkerLane(request.lane, this.#outputs));
+        this.#outputs.lanes.set(request.lane, new WorkerLane(request.lane, this.#outputs));
         break;
       case "removeLane":
-        this.#lane(request.lane).clear();
-        this.#lanes.delete(request.lane);
+        this.#outputs.clear(request.lane, false);
+        this.#outputs.lanes.delete(request.lane);
         break;
       case "clear":
       case "panic":
-        this.#lane(request.lane).clear(request.op === "panic");
+        this.#outputs.clear(request.lane, request.op === "panic");
         break;
       case "attachOutput":
-        this.#lane(request.lane).attach(request);
+        this.#outputs.lane(request.lane).attach(request);
         break;
       case "attachInput":
         this.#inputs.attach(request.input, fromAddress(request.handle));
@@ -175,30 +181,26 @@ class Engine {
     this.#outputs.agenda.runDue();
     this.#flushUntil((lane) => !lane.isBehind);
     this.#pause(true);
-    for (const lane of this.#lanes.values()) lane.release();
+    for (const lane of this.#outputs.lanes.values()) lane.release();
     this.#flushUntil((lane) => lane.isDelivered);
   }
 
   #pause(isPaused: boolean): void {
     this.#isHushed = isPaused;
-    for (const lane of this.#lanes.values()) {
+    for (const lane of this.#outputs.lanes.values()) {
       lane.isPaused = isPaused;
       lane.flush();
     }
   }
 
   #flushUntil(isDone: (lane: WorkerLane) => boolean): void {
-    const lanes = [...this.#lanes.values()];
+    const lanes = [...this.#outputs.lanes.values()];
     const deadline = this.#clock.now() + HUSH_STEP_MS;
     while (!lanes.every(isDone) && this.#clock.now() < deadline) {
       const beats = Atomics.add(this.#shared.control, Word.heartbeat, 1) + 1;
       Atomics.wait(this.#shared.control, Word.heartbeat, beats, POLL_MS);
       for (const lane of lanes) lane.flush();
     }
-  }
-
-  #lane(id: number): WorkerLane {
-    return this.#lanes.get(id) as WorkerLane;
   }
 }
 
@@ -208,6 +210,7 @@ export function main(): void {
   const shared = new Shared(buffers);
   const library = Deno.dlopen(path, RTMIDI_SYMBOLS);
   const flows = new Flows(path);
+  askForShortSlices(path);
   post({ kind: "ready" });
   new Engine(shared, library.symbols, flows, answerHostClock(shared)).run();
   flows.close();

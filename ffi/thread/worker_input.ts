@@ -25,6 +25,7 @@ export class WorkerInputs {
   readonly #clock: Clock;
   readonly #post: (notice: Notice) => void;
   #sources: Source[] = [];
+  #lastArrival = -Infinity;
   // RtMidi destroys a delivery that does not fit. JACK adds the clocks inside a SysEx to it.
   readonly #buffer = new Uint8Array(2 * DEFAULT_MAX_SYSEX_BYTES);
   /** A little-endian `size_t`. */
@@ -39,6 +40,10 @@ export class WorkerInputs {
 
   get isEmpty(): boolean {
     return this.#sources.length === 0;
+  }
+
+  get lastArrival(): number {
+    return this.#lastArrival;
   }
 
   attach(id: number, handle: Deno.PointerValue): void {
@@ -74,7 +79,7 @@ export class WorkerInputs {
         source.run = 0;
         return false;
       }
-      const time = source.times.next(delta, this.#clock.now());
+      const time = this.#lastArrival = source.times.next(delta, this.#clock.now());
       if (!this.#tellDropped(source) || !this.#write(source.id, length, time)) source.dropped++;
       if (++source.run === NATIVE_QUEUE_SIZE - 1) {
         const text = "RtMidi's own queue was full, so messages may be missing";

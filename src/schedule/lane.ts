@@ -33,6 +33,7 @@ export class Lane implements Carrier {
   /** The transport messages in the backlog. */
   readonly #transports = new Fifo<Job>();
   #isFlushing = false;
+  #reserved = 0;
   #queuedBytes = 0;
   #dropped = 0;
   /** While set, only what the line has taken already goes out. */
@@ -44,7 +45,7 @@ export class Lane implements Carrier {
 
   /** Jobs that have not finished. */
   get queued(): number {
-    return this.#jobs.size;
+    return this.#jobs.size + this.#reserved;
   }
 
   get queuedBytes(): number {
@@ -56,10 +57,22 @@ export class Lane implements Carrier {
     return this.#line.isConnected && !this.#line.isEmpty;
   }
 
-  add(job: Job): void {
+  /** Gives a place in the order to a job that is kept elsewhere, and will be added or forgone. */
+  reserve(): number {
+    this.#reserved++;
+    return this.#agenda.nextOrder();
+  }
+
+  forgo(order: number): void {
+    this.#reserved--;
+    this.#drains.jobRetired(order);
+  }
+
+  add(job: Job, order: number = this.reserve()): void {
+    this.#reserved--;
     this.#jobs.add(job);
     this.#queuedBytes += wireLength(job.wire);
-    job.order = this.#agenda.nextOrder();
+    job.order = order;
     this.#ends.jobAdded(job);
     // A message for now must not pass one whose timer is merely late.
     if (job.isTimed || this.#agenda.nextTime <= job.time) this.#agenda.add(job);
@@ -90,7 +103,7 @@ export class Lane implements Carrier {
 
   /** Calls `done` once the jobs that are here now have finished and left. */
   drain(done: () => void): void {
-    this.#drains.add(this.#agenda.nextOrder(), this.#jobs.size, done);
+    this.#drains.add(this.#agenda.nextOrder(), this.queued, done);
     this.flush();
   }
 

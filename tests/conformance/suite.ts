@@ -104,6 +104,24 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     assertEquals(await heard(), expected);
   });
 
+  check("thousands that wait for seconds keep their order and can be cancelled", async (setup) => {
+    const { midi, output, heard, now } = setup;
+    const other = await midi.openOutput("loop");
+    const far = numbered(3000).map((message) => other.send(message, { at: now() + HOUR }));
+    const start = now() + 3000;
+    const sent = numbered(900).map((message, index) => ({ message, at: start + index % 7 * 200 }));
+    const tasks = sent.map(({ message, at }) => output.send(message, { at }));
+    output.playNote(on, { at: start + 1300, duration: 10 });
+    const drained = output.drain();
+    const kept = sent.filter((_, index) => index % 3 > 0 || !tasks[index].cancel());
+    const otherDrained = other.drain();
+    assert(far.slice(2000).every((task) => task.cancel()));
+    other.clear();
+    await Promise.all([drained, otherDrained]);
+    assertEquals(await heard(), [...messagesOf(kept.sort((a, b) => a.at - b.at)), on, end]);
+    assertFalse([...far, ...tasks].some((task) => task.cancel()));
+  });
+
   check("cancelling a note that sounds ends it", async ({ output, events, heard }) => {
     const note = output.playNote(on, { duration: HOUR });
     await until(() => events.length === 1);
