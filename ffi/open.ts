@@ -1,4 +1,4 @@
-import { show } from "../src/message/check.ts";
+import { checkOptions, show } from "../src/message/check.ts";
 import { MidiSystem } from "../src/port/system.ts";
 import { chooseBackend } from "./backend/choose.ts";
 import { RtMidiDriver } from "./driver.ts";
@@ -30,7 +30,7 @@ export interface RtMidiSystem extends MidiSystem {
   readonly library: { readonly path: string; readonly version: string };
 }
 
-function checkOptions({ api, library, clientName }: RtMidiOptions): void {
+function checkChoices({ api, library, clientName }: RtMidiOptions): void {
   const refuse = (name: string, expected: string, value: unknown): never => {
     throw new (typeof value === "string" ? RangeError : TypeError)(
       `Cannot open RtMidi as ${name} must be ${expected}: received ${show(value)}`,
@@ -56,7 +56,8 @@ function checkOptions({ api, library, clientName }: RtMidiOptions): void {
  */
 export async function openRtMidi(options: RtMidiOptions = {}): Promise<RtMidiSystem> {
   if (typeof Deno === "undefined") throw new Error("Cannot open RtMidi as that needs Deno");
-  checkOptions(options);
+  checkOptions("open RtMidi", options);
+  checkChoices(options);
   const { clientName = "Tactus", exitOnSignal = false } = options;
   const library = loadLibrary(options.library);
   return await inTurn(async () => {

@@ -16,9 +16,3 @@ export function checkBytes(action: string, bytes: Uint8Array | readonly number[]
         : checkInteger(action, `bytes[${index}]`, byte, 0, 255),
   );
 }
-
-/** Throws unless `options` is an object: a bare value in its place would be ignored. */
-export function checkOptions(action: string, options: unknown): void {
-  if (typeof options === "object" && options !== null) return;
-  throw new TypeError(`Cannot ${action} as options must be an object: received ${show(options)}`);
-}

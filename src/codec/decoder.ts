@@ -1,8 +1,8 @@
-import { checkFunction, checkInteger } from "../message/check.ts";
+import { checkFunction, checkInteger, checkOptions } from "../message/check.ts";
 import { fromPacked } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
 import { Batch, EXTRA } from "./batch.ts";
-import { checkBytes, checkOptions } from "./check.ts";
+import { checkBytes } from "./check.ts";
 import { ChunkCursor } from "./chunk_cursor.ts";
 import { Parser } from "./parser.ts";
 import type { DecodeProblem } from "./problem.ts";

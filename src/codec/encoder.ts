@@ -1,7 +1,6 @@
-import { checkBoolean } from "../message/check.ts";
+import { checkBoolean, checkOptions } from "../message/check.ts";
 import { toWire, wireBytes, wireLength } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
-import { checkOptions } from "./check.ts";
 
 /**
  * The bytes of one message, status byte included.

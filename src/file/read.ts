@@ -1,5 +1,4 @@
-import { checkOptions } from "../codec/check.ts";
-import { checkBoolean, show } from "../message/check.ts";
+import { checkBoolean, checkOptions, show } from "../message/check.ts";
 import {
   CHUNK_HEAD,
   claimedEnd,

@@ -66,3 +66,12 @@ export function checkFunction(action: string, name: string, value: unknown): voi
   if (typeof value === "function") return;
   throw new TypeError(`Cannot ${action} as ${name} must be a function: received ${show(value)}`);
 }
+
+/** Throws unless `options` is an object: a bare value or a clock in its place would be ignored. */
+export function checkOptions(action: string, options: unknown): void {
+  if (typeof options === "object" && options !== null && !("setTimer" in options)) return;
+  const received = options instanceof Object && "setTimer" in options
+    ? "a clock (write { clock })"
+    : show(options);
+  throw new TypeError(`Cannot ${action} as options must be an object: received ${received}`);
+}

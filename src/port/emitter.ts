@@ -1,4 +1,4 @@
-import { checkFunction, show } from "../message/check.ts";
+import { checkFunction, checkOptions, show } from "../message/check.ts";
 
 /** Options of every `on` method. */
 export interface ListenOptions {
@@ -41,6 +41,7 @@ export class Emitter<Events> {
     listener: (event: Events[Type]) => unknown,
     options: ListenOptions = {},
   ): () => void {
+    checkOptions("listen", options);
     const { signal, once = false } = options;
     if (!this.#lists.has(type)) {
       const known = [...this.#lists.keys()].join(", ");

@@ -1,5 +1,6 @@
 import { systemClock } from "../clock/clock.ts";
-import { checkInteger, show } from "../message/check.ts";
+import { checkBytes } from "../codec/check.ts";
+import { checkOptions } from "../message/check.ts";
 import { LoopbackDriver } from "./loopback_driver.ts";
 import { checkPortName } from "./port_name.ts";
 import { MidiSystem, type MidiSystemOptions } from "./system.ts";
@@ -34,9 +35,9 @@ export interface Loopback extends MidiSystem {
  * assertEquals((await next).message, noteOn(1, "C4", 100));
  * ```
  */
-export async function openLoopback(
-  { clock = systemClock }: MidiSystemOptions = {},
-): Promise<Loopback> {
+export async function openLoopback(options: MidiSystemOptions = {}): Promise<Loopback> {
+  checkOptions("open the loopback", options);
+  const { clock = systemClock } = options;
   const driver = new LoopbackDriver(clock);
   const system = Object.assign(new MidiSystem(driver, { clock }), {
     plug(name: string): void {
@@ -49,11 +50,7 @@ export async function openLoopback(
     },
     inject(name: string, bytes: Uint8Array | readonly number[]): void {
       checkPortName("inject into a port", name);
-      if (!Array.isArray(bytes) && !(bytes instanceof Uint8Array)) {
-        throw new TypeError(`Cannot inject what is not bytes: received ${show(bytes)}`);
-      }
-      const checked = (byte: number): number => checkInteger("inject", "a byte", byte, 0, 255);
-      driver.inject(name, Uint8Array.from(bytes, checked));
+      driver.inject(name, new Uint8Array(checkBytes("inject", bytes)));
     },
   });
   await system.listInputs();

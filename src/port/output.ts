@@ -71,7 +71,7 @@ export class OutputPort implements Output {
   }
 
   send(message: Message | readonly Message[], options: SendOptions = {}): Task {
-    if (typeof options !== "object") {
+    if (typeof options !== "object" || options === null) {
       throw new TypeError("Cannot send as the time goes in an object: send(message, { at })");
     }
     return Array.isArray(message)

@@ -1,6 +1,6 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
 import { waitOnClock } from "../clock/virtual_clock.ts";
-import { checkFunction, quote } from "../message/check.ts";
+import { checkFunction, checkOptions, quote } from "../message/check.ts";
 import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
 import { type Binding, type BindingSetup, ClosedPortError } from "./binding.ts";
 import { Directory, type Listed } from "./directory.ts";
@@ -53,7 +53,9 @@ export class MidiSystem implements AsyncDisposable {
   #closed: Promise<void> | undefined;
 
   /** Starts a system on a driver, which it closes with itself. */
-  constructor(driver: Driver, { clock = systemClock }: MidiSystemOptions = {}) {
+  constructor(driver: Driver, options: MidiSystemOptions = {}) {
+    checkOptions("create a MIDI system", options);
+    const { clock = systemClock } = options;
     checkFunction("create a MIDI system", "driver.listPorts", driver?.listPorts);
     this.clock = clock;
     this.scheduler = new Scheduler({ clock, onError: this.#report });
@@ -211,6 +213,7 @@ export class MidiSystem implements AsyncDisposable {
     create: Factory<Opened, Options>,
   ): Promise<Opened> {
     checkPortName(`create an ${direction}`, query);
+    checkOptions(`open an ${direction}`, options);
     const action = `open ${direction} ${quote(query)}`;
     if (!this.#isUsable()) throw this.#refusal(action);
     const { port, binding } = create({

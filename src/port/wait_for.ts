@@ -1,5 +1,5 @@
 import type { Clock } from "../clock/clock.ts";
-import { checkDuration, checkFunction, quote } from "../message/check.ts";
+import { checkDuration, checkFunction, checkOptions, quote } from "../message/check.ts";
 import type { Binding } from "./binding.ts";
 import type { InputConnection } from "./driver.ts";
 import type { PortEvents } from "./events.ts";
@@ -55,6 +55,7 @@ export function waitOnPort<Events extends PortEvents, Type extends keyof Events 
   type: Type,
   options: WaitOptions<Events[Type]>,
 ): Promise<Events[Type]> {
+  checkOptions("wait for an event", options);
   return waitForEvent({
     clock: port.scheduler.clock,
     what: `${type} on ${binding.setup.direction} ${quote(port.name)}`,

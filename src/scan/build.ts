@@ -1,5 +1,11 @@
-import { checkOptions } from "../codec/check.ts";
-import { badNumber, checkBoolean, checkChannel, checkInteger, show } from "../message/check.ts";
+import {
+  badNumber,
+  checkBoolean,
+  checkChannel,
+  checkInteger,
+  checkOptions,
+  show,
+} from "../message/check.ts";
 import { controlChange } from "../message/create.ts";
 import { Controller, Rpn } from "../message/names.ts";
 import type { ControlChange } from "../message/types.ts";

@@ -1,5 +1,5 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
-import { checkDuration, checkFunction, show } from "../message/check.ts";
+import { checkDuration, checkFunction, checkOptions, show } from "../message/check.ts";
 import { fromWire, toWire, wireLength } from "../message/packed.ts";
 import type { Message, NoteOn } from "../message/types.ts";
 import { Agenda } from "./agenda.ts";
@@ -63,7 +63,9 @@ export class Scheduler {
   #isClosed = false;
 
   /** Makes a scheduler with nothing in it. */
-  constructor({ clock = systemClock, onError = console.error }: SchedulerOptions = {}) {
+  constructor(options: SchedulerOptions = {}) {
+    checkOptions("create a scheduler", options);
+    const { clock = systemClock, onError = console.error } = options;
     checkFunction("create a scheduler", "clock.setTimer", clock?.setTimer);
     checkFunction("create a scheduler", "onError", onError);
     this.clock = clock;

@@ -1,5 +1,10 @@
-import { checkOptions } from "../codec/check.ts";
-import { checkBoolean, checkChannel, checkFunction, checkInteger } from "../message/check.ts";
+import {
+  checkBoolean,
+  checkChannel,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+} from "../message/check.ts";
 import { Controller } from "../message/names.ts";
 import type { Message } from "../message/types.ts";
 import { isControlChange } from "../scan/feed.ts";

@@ -1,5 +1,4 @@
-import { checkOptions } from "../codec/check.ts";
-import { checkBoolean, checkChannel, checkInteger, show } from "../message/check.ts";
+import { checkBoolean, checkChannel, checkInteger, checkOptions, show } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
 import { checkMessage } from "../message/table.ts";
 import type { ChannelMessage, Message, Sysex } from "../message/types.ts";

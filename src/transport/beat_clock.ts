@@ -1,5 +1,4 @@
-import { checkOptions } from "../codec/check.ts";
-import { badNumber } from "../message/check.ts";
+import { badNumber, checkOptions } from "../message/check.ts";
 import { songContinue, songPosition, songStart, songStop } from "../message/create.ts";
 import type { Message } from "../message/types.ts";
 import type { Output } from "../port/ports.ts";

@@ -1,7 +1,6 @@
-import { checkOptions } from "../codec/check.ts";
 import type { TempoMap } from "../file/tempo_map.ts";
 import type { MidiFile } from "../file/types.ts";
-import { checkDuration } from "../message/check.ts";
+import { checkDuration, checkOptions } from "../message/check.ts";
 import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
 import type { Output } from "../port/ports.ts";
 import { dueTime } from "../schedule/job.ts";

@@ -1,7 +1,6 @@
-import { checkOptions } from "../codec/check.ts";
 import { MAX_EVENTS, MAX_FILE_BYTES } from "../file/limits.ts";
 import type { MidiFile } from "../file/types.ts";
-import { checkFunction, checkInteger, checkTime, quote } from "../message/check.ts";
+import { checkFunction, checkInteger, checkOptions, checkTime, quote } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
 import type { Message, MidiEvent } from "../message/types.ts";
 import { PASSIVE } from "../port/emitter.ts";

@@ -31,6 +31,7 @@ Deno.test("a wrong library or option is an error that names it", async () => {
   for (const library of [import.meta.filename, "/no/such/file.so"]) {
     await assertRejects(() => openRtMidi({ library }), Error, "Cannot load RtMidi from");
   }
+  await assertRejects(() => openRtMidi("jack"), TypeError, "options must be an object");
   await assertRejects(() => openRtMidi({ api: "oss" }), RangeError, "alsa, coremidi, jack, winmm");
   await assertRejects(() => openRtMidi({ clientName: "a:b" }), RangeError, "clientName");
 });

@@ -183,6 +183,9 @@ check("wrong arguments throw at the call", async ({ midi, input, output }) => {
   await assertRejects(() => midi.createInput(""), RangeError, "not empty");
   await assertRejects(() => midi.openOutput("synth", { bytesPerSecond: 0 }), RangeError);
   await assertRejects(() => midi.openInput("synth", { scanTimeout: -1 }), RangeError);
+  await assertRejects(() => openLoopback(midi.clock), TypeError, "write { clock }");
+  await assertRejects(() => midi.openOutput("synth", 3125), TypeError, "options");
+  assertThrows(() => input.waitFor("sysex", 100), TypeError, "options");
   midi.plug("\x1b[2J");
   await assertRejects(() => midi.openInput("none"), Error, '"\\u001b[2J"');
 });
