@@ -7,11 +7,11 @@ import { Directory, type Listed } from "./directory.ts";
 import type { Direction, Driver, InputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { PortInfo, SystemEvents } from "./events.ts";
+import { Finder } from "./finder.ts";
 import { InputPort } from "./input.ts";
 import { OutputPort } from "./output.ts";
-import { checkPortName, listNames, matchName } from "./port_name.ts";
+import { checkPortName } from "./port_name.ts";
 import type { Input, InputOptions, OpenOptions, Output, OutputOptions } from "./ports.ts";
-import { waitForEvent } from "./wait_for.ts";
 
 /** Options of a {@linkcode MidiSystem}. */
 export interface MidiSystemOptions {
@@ -47,8 +47,7 @@ export class MidiSystem implements AsyncDisposable {
     () => this.#updateKeepAlive(),
   );
   readonly #ports = new Map<AnyBinding, Input | Output>();
-  /** Rejects the calls that wait for a port to come. */
-  readonly #waiting = new Set<(error: Error) => void>();
+  readonly #finder: Finder;
   #failure: Error | undefined;
   #closed: Promise<void> | undefined;
 
@@ -61,6 +60,7 @@ export class MidiSystem implements AsyncDisposable {
     this.scheduler = new Scheduler({ clock, onError: this.#report });
     this.#driver = driver;
     this.#directory = new Directory(driver);
+    this.#finder = new Finder(this.#directory, clock, () => this.#updateKeepAlive());
     this.#directory.watch((added, removed) => {
       for (const port of removed) this.#announce("portRemoved", port);
       for (const port of added) this.#announce("portAdded", port);
@@ -130,7 +130,7 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   async #finish(): Promise<void> {
-    for (const reject of this.#waiting) reject(this.#refusal("wait for a port"));
+    this.#finder.giveUp(this.#refusal("wait for a port"));
     const outputs = [...this.#ports.values()].filter((port) => port instanceof OutputPort);
     const closing = Promise.allSettled(outputs.map((output) => output.close()));
     closeScheduler(this.scheduler);
@@ -146,7 +146,7 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   async #list(direction: Direction): Promise<PortInfo[]> {
-    if (!this.#isUsable()) throw this.#refusal(`list ${direction}s`);
+    this.#checkUsable(`list ${direction}s`);
     await this.#directory.refresh();
     return this.#directory.ports(direction).map(({ name }) => ({ name, direction }));
   }
@@ -157,8 +157,11 @@ export class MidiSystem implements AsyncDisposable {
     options: Options & OpenOptions,
     create: Factory<Opened, Options>,
   ): Promise<Opened> {
+    checkPortName(`open an ${direction}`, name);
+    checkOptions(`open an ${direction}`, options);
     for (let retries = options.wait ? RETRIES_WHEN_WAITING : 0;; retries--) {
-      const listed = await this.#find(direction, name, options);
+      this.#checkUsable(`open ${direction} ${quote(name)}`);
+      const listed = await this.#finder.find(direction, name, options);
       try {
         return await this.#open(direction, name, listed, options, create);
       } catch (error) {
@@ -167,42 +170,6 @@ export class MidiSystem implements AsyncDisposable {
       }
       await waitOnClock(this.clock, this.scheduler.sleep(RETRY_MS));
     }
-  }
-
-  async #find(direction: Direction, name: string, { wait, signal }: OpenOptions): Promise<Listed> {
-    checkPortName(`open an ${direction}`, name);
-    signal?.throwIfAborted();
-    const action = `open ${direction} ${quote(name)}`;
-    if (!this.#isUsable()) throw this.#refusal(action);
-    await this.#directory.refresh();
-    const matches = (): Listed[] => matchName(name, this.#directory.ports(direction));
-    while (wait && matches().length === 0) {
-      if (!this.#isUsable()) throw this.#refusal(action);
-      await this.#waitUntil(() => matches().length > 0, signal);
-    }
-    const found = matches();
-    if (found.length === 1) return found[0];
-    const cause = found.length === 0
-      ? `no port matches (available: ${listNames(this.#directory.ports(direction))})`
-      : `several ports match (${listNames(found)})`;
-    throw new Error(`Cannot ${action}: ${cause}`);
-  }
-
-  #waitUntil(where: () => boolean, signal: AbortSignal | undefined): Promise<unknown> {
-    return waitForEvent({
-      clock: this.clock,
-      what: "port",
-      listen: (listener) => this.#directory.watch(listener),
-      onEnd: (reject) => {
-        this.#waiting.add(reject);
-        this.#updateKeepAlive();
-        return () => {
-          this.#waiting.delete(reject);
-          this.#updateKeepAlive();
-        };
-      },
-      catchUp: () => {},
-    }, { where, signal });
   }
 
   async #open<Opened extends Input | Output, Options>(
@@ -214,8 +181,7 @@ export class MidiSystem implements AsyncDisposable {
   ): Promise<Opened> {
     checkPortName(`create an ${direction}`, query);
     checkOptions(`open an ${direction}`, options);
-    const action = `open ${direction} ${quote(query)}`;
-    if (!this.#isUsable()) throw this.#refusal(action);
+    this.#checkUsable(`open ${direction} ${quote(query)}`);
     const { port, binding } = create({
       scheduler: this.scheduler,
       driver: this.#driver,
@@ -250,7 +216,7 @@ export class MidiSystem implements AsyncDisposable {
     // An input that waits for its device to come back is still an open input.
     const hasInput = [...this.#ports.values()].some((port) => port instanceof InputPort);
     const isWatched = this.#events.has("portAdded") || this.#events.has("portRemoved");
-    this.#driver.keepAlive?.(this.#isUsable() && (hasInput || isWatched || this.#waiting.size > 0));
+    this.#driver.keepAlive?.(this.#isUsable() && (hasInput || isWatched || this.#finder.isWaiting));
   }
 
   #fail(error: Error): void {
@@ -258,13 +224,17 @@ export class MidiSystem implements AsyncDisposable {
     this.#failure = error;
     // While the system closes, a failure matters only if it costs messages; then close() rejects.
     if (this.#closed === undefined) this.#report(error);
-    for (const reject of this.#waiting) reject(this.#refusal("wait for a port"));
+    this.#finder.giveUp(this.#refusal("wait for a port"));
     for (const binding of [...this.#ports.keys()]) binding.lose(error, true);
     this.#updateKeepAlive();
   }
 
   #isUsable(): boolean {
     return this.#closed === undefined && this.#failure === undefined;
+  }
+
+  #checkUsable(action: string): void {
+    if (!this.#isUsable()) throw this.#refusal(action);
   }
 
   #refusal(action: string): Error {

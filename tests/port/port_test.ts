@@ -322,6 +322,13 @@ check("an unplugged device fails loops and drains, after what had arrived", asyn
   assertEquals([seen, t.input.state, t.output.state], [[on], "closed", "closed"]);
 });
 
+check("closing ends a wait for a port, however new the wait is", async ({ clock, midi }) => {
+  const wait = () => assertRejects(() => midi.openInput("late", { wait: true }), Error, "closed");
+  const old = wait();
+  await clock.advance(1);
+  await Promise.all([old, wait(), midi.close()]);
+});
+
 check("a loss that nobody waits or listens for is an error of the system", async (t) => {
   t.midi.unplug("synth");
   await t.clock.advance(0);
