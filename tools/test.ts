@@ -8,7 +8,8 @@ const ALSA_TESTS = "tests/**/alsa*_test.ts";
 /** What no setup can install: a corpus of others' files, and the runtime for `deno compile`. */
 const NOT_FROM_DEBIAN = /TACTUS_SMF_CORPUS|denort/;
 const totals = { passed: 0, failed: 0 };
-const skipReasons = new Map<string, number>();
+const skips: { file: string; reason: string }[] = [];
+const mustRunAll = Boolean(Deno.env.get("TACTUS_REQUIRE_NATIVE"));
 
 async function reachesJsr(): Promise<boolean> {
   if (Deno.env.get("TACTUS_OFFLINE")) return false;
@@ -36,9 +37,11 @@ async function run(
   totals.passed += Number(summary?.[1] ?? 0);
   // A run that broke before it could count has failed too.
   totals.failed += Math.max(Number(summary?.[2] ?? 0), success && summary ? 0 : 1);
-  for (const [, name] of text.matchAll(/^(.*) \.\.\. ignored/gm)) {
-    const reason = /\[skipped: (.*)\]/.exec(name)?.[1] ?? `no reason given for "${name}"`;
-    skipReasons.set(reason, (skipReasons.get(reason) ?? 0) + 1);
+  let file = "";
+  for (const line of text.split("\n")) {
+    file = /^running \d+ tests? from (?:\.\/)?(.*)/.exec(line)?.[1] ?? file;
+    if (!line.includes(" ... ignored")) continue;
+    skips.push({ file, reason: /\[skipped: (.*?)\]/.exec(line)?.[1] ?? "no reason given" });
   }
 }
 
@@ -53,7 +56,9 @@ const unchecked = [...test, "--no-check"];
 if (Deno.args.length > 0) {
   await run(Deno.execPath(), [...unchecked, ...Deno.args]);
 } else {
-  const needsVm = !existsSync("/dev/snd/seq") && Deno.build.target.startsWith("x86_64") &&
+  // A machine's own sequencer serves, but only the guest's devices may be unplugged.
+  const needsVm = (mustRunAll || !existsSync("/dev/snd/seq")) &&
+    Deno.build.target.startsWith("x86_64") &&
     ["qemu-system-x86_64", "busybox", "cpio", "apt-get"].every(has);
   await run(Deno.execPath(), [...unchecked, ...needsVm ? [`--ignore=${ALSA_TESTS}`] : [], "tests"]);
   await run(Deno.execPath(), [
@@ -67,21 +72,19 @@ if (Deno.args.length > 0) {
     "cli",
   ]);
   if (needsVm) {
-    console.log("There is no ALSA sequencer here: its suites run in QEMU.");
+    console.log("The ALSA suites run in QEMU.");
     const env = { TACTUS_TEST_PATIENCE_MS: "180000", ALSA_VM_SECONDS: "2400", NO_COLOR: "1" };
     await run("tools/alsa-vm", [Deno.execPath(), ...unchecked, ...globSync(ALSA_TESTS)], env);
   }
 }
 
-let skipped = 0;
-let skippedNative = 0;
-for (const [reason, count] of skipReasons) {
-  console.log(`Skipped ${count}: ${reason}`);
-  skipped += count;
-  if (!NOT_FROM_DEBIAN.test(reason)) skippedNative += count;
+for (const [file, ofFile] of Map.groupBy(skips, ({ file }) => file)) {
+  const reasons = ofFile.flatMap(({ reason }) => reason.split(", "));
+  console.log(`Skipped ${ofFile.length} in ${file}: ${[...new Set(reasons)].join(", ")}`);
 }
+const skipped = skips.length;
+const skippedNative = skips.filter(({ reason }) => !NOT_FROM_DEBIAN.test(reason)).length;
 if (skippedNative > 0) console.log(`On Debian, "deno task setup" enables the native suites.`);
-const mustRunAll = Boolean(Deno.env.get("TACTUS_REQUIRE_NATIVE"));
 if (mustRunAll && skippedNative > 0) console.log("TACTUS_REQUIRE_NATIVE is set, so none may skip.");
 console.log(
   `${totals.passed} passed, ${totals.failed} failed${skipped > 0 ? `, ${skipped} skipped` : ""}`,
