@@ -83,7 +83,7 @@ export interface Driver {
   createInput?(name: string, link: InputLink): InputConnection | Promise<InputConnection>;
   /** Makes a port that others can listen to. */
   createOutput?(name: string, link: PortLink): OutputConnection | Promise<OutputConnection>;
-  /** Told whether the script waits for ports to come or go, and so must not exit. */
+  /** Told whether the script must not exit: it has an input open, or waits for ports to change. */
   keepAlive?(isWanted: boolean): void;
   /** Called once, after every port has closed. */
   close?(): void | Promise<void>;
