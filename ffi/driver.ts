@@ -8,10 +8,15 @@ import type {
   InputLink,
   PortLink,
 } from "../src/port/driver.ts";
-import { CREATE_TRANSMITTER, type Transmitter } from "../src/port/transmitter.ts";
+import { ON_UNHEARD_LOSS } from "../src/port/system.ts";
+import {
+  CREATE_TRANSMITTER,
+  type OnDroppedAtExit,
+  type Transmitter,
+} from "../src/port/transmitter.ts";
 import { silenceAll } from "../src/schedule/keys.ts";
 import type { Backend } from "./backend/backend.ts";
-import { ExitGuard } from "./exit.ts";
+import { endInFailure, ExitGuard } from "./exit.ts";
 import { APIS, type RtMidiApi } from "./native/apis.ts";
 import type { Library } from "./native/library.ts";
 import { type Opened, Opener } from "./opener.ts";
@@ -109,8 +114,12 @@ export class RtMidiDriver implements Driver, TurnTaker {
     return this.openOutput(name, link);
   }
 
-  [CREATE_TRANSMITTER](): Transmitter {
-    return this.#outputs.createTransmitter();
+  [CREATE_TRANSMITTER](onDropped: OnDroppedAtExit): Transmitter {
+    return this.#outputs.createTransmitter(onDropped);
+  }
+
+  [ON_UNHEARD_LOSS](): void {
+    endInFailure();
   }
 
   keepAlive(isWanted: boolean): void {
@@ -221,6 +230,7 @@ export class RtMidiDriver implements Driver, TurnTaker {
   /** A JACK server waits seconds for a client that vanished; other backends need no farewell. */
   #leave(): void {
     const { api, backend, thread } = this.#parts;
+    this.#outputs.tellDropped();
     if (!thread.stopNow() || api !== "jack" || backend.failure?.(false)) return;
     this.#isReleased = true;
     for (const { handle } of this.#open.keys()) handle.freeNow();

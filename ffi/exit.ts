@@ -17,6 +17,15 @@ function endingSignals(): [Deno.Signal, number][] {
     : [["SIGINT", 130], ["SIGTERM", 143], ["SIGHUP", 129]];
 }
 
+function setFailureStatus(): void {
+  Deno.exitCode ||= 1;
+}
+
+/** Gives the script status 1 if it runs out. A status that it chooses itself stands. */
+export function endInFailure(): void {
+  addEventListener("beforeunload", setFailureStatus);
+}
+
 /** Sees to it that no note outlives the script. */
 export class ExitGuard {
   readonly #steps: ExitSteps;

@@ -97,14 +97,16 @@ export class RealTimeThread {
     });
   }
 
-  /** Blocks until the worker has carried a request out, or the thread is over. */
-  command(request: Request): void {
+  /** Blocks for the worker's answer, which is 0 once the thread is over. */
+  command(request: Request): number {
+    const { control } = this.shared;
     this.#writeRequest(request, true);
     while (this.#end === undefined) {
-      const acknowledged = Atomics.load(this.shared.control, Word.acknowledged);
-      if (acknowledged === this.#lastRequest) return;
+      const acknowledged = Atomics.load(control, Word.acknowledged);
+      if (acknowledged === this.#lastRequest) return Atomics.load(control, Word.answer);
       this.#nap(acknowledged);
     }
+    return 0;
   }
 
   /** Keeps the process alive, or leaves that to what is still to be sent. */

@@ -1,6 +1,6 @@
 import { type Wire, wireLength } from "../../src/message/packed.ts";
 import type { OutputConnection, PortLink } from "../../src/port/driver.ts";
-import type { Transmitter } from "../../src/port/transmitter.ts";
+import type { OnDroppedAtExit, Transmitter } from "../../src/port/transmitter.ts";
 import { OVER, SOUNDING, WAITING } from "../../src/schedule/job.ts";
 import type { Task } from "../../src/schedule/task.ts";
 import type { FlowSpec } from "../backend/backend.ts";
@@ -43,6 +43,7 @@ export class HostOutputs {
   readonly links = new Map<number, PortLink | undefined>();
   /** Called for each job. */
   onActivity: () => void = () => {};
+  readonly #onDropped = new Map<number, OnDroppedAtExit>();
   /** Only the first slots are used, twice as many as there are jobs. */
   #window = LEAST_WINDOW;
   #cursor = 0;
@@ -52,15 +53,29 @@ export class HostOutputs {
     this.thread = thread;
   }
 
-  createTransmitter(): Transmitter {
+  createTransmitter(onDropped: OnDroppedAtExit): Transmitter {
     let lane = 0;
     while (this.links.has(lane)) lane++;
     if (lane >= MAX_OUTPUTS) {
       throw new RangeError(`Cannot open an output as the limit of ${MAX_OUTPUTS} is reached`);
     }
     this.links.set(lane, undefined);
+    this.#onDropped.set(lane, onDropped);
     void this.thread.ask({ op: "addLane", lane });
     return new RemoteTransmitter(this, lane);
+  }
+
+  removeLane(lane: number): void {
+    this.thread.command({ op: "removeLane", lane });
+    this.links.delete(lane);
+    this.#onDropped.delete(lane);
+  }
+
+  /** For a process that ends while an output still waits for its device. */
+  tellDropped(): void {
+    for (const [lane, tell] of this.#onDropped) {
+      tell(this.thread.command({ op: "takeDropped", lane }));
+    }
   }
 
   submit(lane: number, wire: Wire, time: number, duration: number, isTimed: boolean): Task {
@@ -145,7 +160,6 @@ class RemoteTransmitter implements Transmitter {
   }
 
   dispose(): void {
-    this.#thread.command({ op: "removeLane", lane: this.#lane });
-    this.#outputs.links.delete(this.#lane);
+    this.#outputs.removeLane(this.#lane);
   }
 }

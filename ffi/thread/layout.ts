@@ -18,6 +18,8 @@ export const Word = {
   /** The clock handshake: the host counts rounds in `ping`, and the worker answers in `pong`. */
   ping: 5,
   pong: 6,
+  /** The worker stores its answer to a request before it acknowledges that. */
+  answer: 7,
 } as const;
 
 /** Cells of `times`. Each is written before, and read after, a change of `ping` or `pong`. */

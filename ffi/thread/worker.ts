@@ -112,8 +112,9 @@ class Engine {
     } else if (record.kind === Command.request) {
       const { word: id, packed: isBlocking } = record;
       this.#serve(JSON.parse(new TextDecoder().decode(record.payload)), (value = 0) => {
-        if (isBlocking) this.#shared.signal(Word.acknowledged, id);
-        else post({ kind: "reply", id, value });
+        if (!isBlocking) return post({ kind: "reply", id, value });
+        Atomics.store(this.#shared.control, Word.answer, value);
+        this.#shared.signal(Word.acknowledged, id);
       });
     } else {
       this.#outputs.accept(record, now);

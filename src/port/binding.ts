@@ -8,6 +8,9 @@ import { matchName, portPart } from "./port_name.ts";
 /** The use of a port that has been closed. */
 export class ClosedPortError extends Error {}
 
+/** The loss of a port's device. */
+export class LostPortError extends Error {}
+
 /** What a port does at each turn in the life of its connection. */
 export interface Tenant<Connection> {
   /** Opens the device, or makes a virtual port. Gives nothing if the driver cannot do that. */
@@ -96,9 +99,8 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
     this.#state = "disconnected";
     this.#loss = cause;
     this.#letGo(true);
-    const { direction } = this.setup;
-    const error = new Error(`Lost ${direction} ${quote(this.name)}: ${cause.message}`, { cause });
-    this.#tenant.disconnected(error, isFinal);
+    const text = `Lost ${this.setup.direction} ${quote(this.name)}: ${cause.message}`;
+    this.#tenant.disconnected(new LostPortError(text, { cause }), isFinal);
   }
 
   /** Frees the device for good. It never rejects. */

@@ -3,4 +3,4 @@ export type { ListenOptions } from "./emitter.ts";
 export type * from "./events.ts";
 export * from "./loopback.ts";
 export * from "./ports.ts";
-export * from "./system.ts";
+export { MidiSystem, type MidiSystemOptions } from "./system.ts";

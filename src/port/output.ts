@@ -47,7 +47,8 @@ export class OutputPort implements Output {
       throw badNumber("open an output", "bytesPerSecond", "1 or more", bytesPerSecond);
     }
     const { driver, query, scheduler, report } = setup;
-    const transmitter = this.#transmitter = createTransmitter(driver, scheduler, report);
+    const transmitter = createTransmitter(driver, scheduler, report, this.#reportDropped);
+    this.#transmitter = transmitter;
     this.#binding = new Binding(setup, {
       open: (port, link) =>
         port ? driver.openOutput?.(port, link) : driver.createOutput?.(query, link),
@@ -180,8 +181,7 @@ export class OutputPort implements Output {
         this.#transmitter.clear(false);
         await this.#drain();
       } else if (this.#binding.setup.reconnect) {
-        const lost = this.#transmitter.queued + await this.#transmitter.takeDropped();
-        if (lost > 0) this.#binding.setup.report(this.#droppedError(lost));
+        this.#reportDropped(this.#transmitter.queued + await this.#transmitter.takeDropped());
       }
     } finally {
       await this.#binding.release();
@@ -203,14 +203,16 @@ export class OutputPort implements Output {
   async #reconnected(): Promise<void> {
     const dropped = await this.#transmitter.takeDropped();
     const wasHeard = this.#events.emit("reconnect", { ...this.#stamp(), dropped });
-    if (!wasHeard && dropped > 0) this.#binding.setup.report(this.#droppedError(dropped));
+    if (!wasHeard) this.#reportDropped(dropped);
   }
 
-  #droppedError(count: number): Error {
-    return new Error(
-      `Dropped ${count} messages for output ${quote(this.name)} while it was disconnected`,
-    );
-  }
+  readonly #reportDropped = (count: number): void => {
+    const { report, reconnect } = this.#binding.setup;
+    // An output that does not reconnect has reported its loss as a whole.
+    if (count === 0 || !reconnect) return;
+    const what = `${count} message${count === 1 ? "" : "s"} for output ${quote(this.name)}`;
+    report(new Error(`Dropped ${what} while it was disconnected`));
+  };
 
   #stamp(): PortEvent {
     return { time: this.scheduler.clock.now(), port: this.name };

@@ -2,7 +2,7 @@ import { type Clock, systemClock } from "../clock/clock.ts";
 import { waitOnClock } from "../clock/virtual_clock.ts";
 import { checkFunction, checkOptions, quote } from "../message/check.ts";
 import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
-import { type Binding, type BindingSetup, ClosedPortError } from "./binding.ts";
+import { type Binding, type BindingSetup, ClosedPortError, LostPortError } from "./binding.ts";
 import { Directory, type Listed } from "./directory.ts";
 import type { Direction, Driver, InputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
@@ -18,6 +18,9 @@ export interface MidiSystemOptions {
   /** The default is the system clock. */
   readonly clock?: Clock;
 }
+
+/** The key under which a driver learns of a loss that nothing in the script listened for. */
+export const ON_UNHEARD_LOSS: unique symbol = Symbol("onUnheardLoss");
 
 type AnyBinding = Binding<InputConnection>;
 type Factory<Opened, Options> = (
@@ -38,7 +41,7 @@ export class MidiSystem implements AsyncDisposable {
   readonly clock: Clock;
   /** Schedules messages and functions on that clock. */
   readonly scheduler: Scheduler;
-  readonly #driver: Driver;
+  readonly #driver: Driver & { [ON_UNHEARD_LOSS]?(): void };
   readonly #directory: Directory;
   readonly #events = new Emitter<SystemEvents>(
     ["portAdded", "portRemoved", "error"],
@@ -215,13 +218,22 @@ export class MidiSystem implements AsyncDisposable {
   #updateKeepAlive(): void {
     // An input that waits for its device to come back is still an open input.
     const hasInput = [...this.#ports.values()].some((port) => port instanceof InputPort);
-    const isWatched = this.#events.has("portAdded") || this.#events.has("portRemoved");
-    this.#driver.keepAlive?.(this.#isUsable() && (hasInput || isWatched || this.#finder.isWaiting));
+    const isWanted = hasInput || this.#isWatched() || this.#finder.isWaiting;
+    this.#driver.keepAlive?.(this.#isUsable() && isWanted);
+  }
+
+  #isWatched(): boolean {
+    return this.#events.has("portAdded") || this.#events.has("portRemoved");
+  }
+
+  #noteLoss(): void {
+    if (this.#closed === undefined && !this.#events.has("error")) this.#driver[ON_UNHEARD_LOSS]?.();
   }
 
   #fail(error: Error): void {
     if (this.#failure !== undefined) return;
     this.#failure = error;
+    if (this.#isWatched()) this.#noteLoss();
     // While the system closes, a failure matters only if it costs messages; then close() rejects.
     if (this.#closed === undefined) this.#report(error);
     this.#finder.giveUp(this.#refusal("wait for a port"));
@@ -247,6 +259,7 @@ export class MidiSystem implements AsyncDisposable {
   readonly #report = (error: unknown): void => {
     // Inputs stay open while the outputs finish, so a listener that echoes meets a closed one.
     if (this.#closed !== undefined && error instanceof ClosedPortError) return;
+    if (error instanceof LostPortError) this.#noteLoss();
     // The ports that a failure takes with it have nothing to add.
     if (error instanceof Error && this.#failure && error.cause === this.#failure) return;
     if (!this.#events.emit("error", { error })) console.error(error);

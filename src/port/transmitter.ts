@@ -25,12 +25,17 @@ export interface Transmitter {
 /** The key under which a driver with a thread of its own offers transmitters. */
 export const CREATE_TRANSMITTER: unique symbol = Symbol("createTransmitter");
 
+/** Gets the number of dropped messages that were never asked for, as the process ends. */
+export type OnDroppedAtExit = (count: number) => void;
+
 export function createTransmitter(
-  driver: Driver & { [CREATE_TRANSMITTER]?(): Transmitter },
+  driver: Driver & { [CREATE_TRANSMITTER]?(onDropped: OnDroppedAtExit): Transmitter },
   scheduler: Scheduler,
   report: (error: unknown) => void,
+  onDropped: OnDroppedAtExit,
 ): Transmitter {
-  return driver[CREATE_TRANSMITTER]?.() ?? new LocalTransmitter(runnerOf(scheduler).agenda, report);
+  return driver[CREATE_TRANSMITTER]?.(onDropped) ??
+    new LocalTransmitter(runnerOf(scheduler).agenda, report);
 }
 
 /** Runs the lane on the caller's thread, on the scheduler's own agenda. */

@@ -75,7 +75,7 @@ jackTest("a new system can be opened while an old one has not noticed its loss",
   assertEquals(errors.length, 1);
 });
 
-jackTest("a script whose server is killed says so, and ends", async (jack) => {
+jackTest("a script whose server is killed says so, and ends with status 1", async (jack) => {
   await using script = startScript(`
     const midi = await openRtMidi({ api: "jack" });
     await midi.createInput("in");
@@ -84,10 +84,20 @@ jackTest("a script whose server is killed says so, and ends", async (jack) => {
     console.log("sending");`);
   await script.says("sending");
   jack.server.kill("SIGKILL");
-  assertEquals((await script.ended()).signal, null);
+  assertEquals((await script.ended()).code, 1);
   assertStringIncludes(script.stderr, "The JACK server has gone");
   await jack[Symbol.asyncDispose]();
   await using _ = await startJack();
+});
+
+jackTest("a script that only watches ports ends with status 1 without its server", async (jack) => {
+  await using script = startScript(`
+    (await openRtMidi({ api: "jack" })).on("portAdded", () => {});
+    console.log("watching");`);
+  await script.says("watching");
+  jack.server.kill();
+  assertEquals((await script.ended()).code, 1);
+  assertStringIncludes(script.stderr, "The JACK server has gone");
 });
 
 jackTestWith("jack_midi_dump", "stdbuf")(
