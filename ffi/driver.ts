@@ -233,7 +233,7 @@ export class RtMidiDriver implements Driver, TurnTaker {
     this.#outputs.tellDropped();
     if (!thread.stopNow() || api !== "jack" || backend.failure?.(false)) return;
     this.#isReleased = true;
-    for (const { handle } of this.#open.keys()) handle.freeNow();
+    this.#opener.freeNow([...this.#open.keys()].map(({ handle }) => handle));
     backend.close();
   }
 }

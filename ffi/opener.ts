@@ -52,7 +52,24 @@ export class Opener {
   }
 
   async free(handle: Handle): Promise<void> {
-    if (this.#api !== "winmm" || handle.direction !== "input") return await handle.free();
+    if (this.#api === "winmm" && handle.direction === "input") return await this.#freeAside(handle);
+    // RtMidi frees a JACK output's buffer before it stops the callback that reads it, and libjack
+    // stops a callback wherever it is. Without a port, the callback touches nothing.
+    if (this.#api === "jack") {
+      await handle.closePort();
+      await this.#backend.settle?.();
+    }
+    await handle.free();
+  }
+
+  /** The same steps for JACK's ports, blocking, as the process is ending. */
+  freeNow(handles: readonly Handle[]): void {
+    for (const handle of handles) handle.closePortNow();
+    if (handles.length > 0) this.#backend.settleNow?.();
+    for (const handle of handles) handle.freeNow();
+  }
+
+  async #freeAside(handle: Handle): Promise<void> {
     const pointer = handle.disown();
     if (pointer === null) return;
     // Closing can deadlock while a SysEx comes in. Only a thread of our own can be left behind.

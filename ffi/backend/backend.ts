@@ -17,8 +17,10 @@ export interface Backend {
   names(direction: Direction): string[];
   /** Why it can no longer be used, if so. `isTick` is true four times a second. */
   failure?(isTick: boolean): Error | undefined;
-  /** Resolves when a port that was just opened carries messages. */
+  /** Resolves when a port that was just opened carries messages, and one just closed is unused. */
   settle?(): Promise<void>;
+  /** The same, blocking. */
+  settleNow?(): void;
   /** Whether anything is connected to a port. */
   isLinked?(direction: Direction, ownName: string): boolean;
   flowOf?(ownName: string): FlowSpec | undefined;

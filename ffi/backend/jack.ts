@@ -9,6 +9,10 @@ const PORT_FLAGS: Record<Direction, bigint> = { input: 2n, output: 1n };
 // A synchronous server stands still for 5 s when a client is killed, and then goes on.
 const MOST_STILL_TICKS = 60;
 
+async function until(isOver: () => boolean): Promise<void> {
+  while (!isOver()) await new Promise((resolve) => setTimeout(resolve, 1));
+}
+
 /** Watches a JACK server through a client that has no ports. */
 export class JackBackend implements Backend {
   readonly #library: Deno.DynamicLibrary<typeof JACK_SYMBOLS>;
@@ -39,7 +43,9 @@ export class JackBackend implements Backend {
     clientName: string,
   ): Promise<JackBackend> {
     const backend = new JackBackend(library, clientName);
-    backend.#countsFrames = await backend.#waitForPeriods(1, 1000);
+    const first = library.symbols.frameTime(backend.#client);
+    await until(backend.#afterPeriods(1, 1000));
+    backend.#countsFrames = library.symbols.frameTime(backend.#client) !== first;
     return backend;
   }
 
@@ -61,9 +67,13 @@ export class JackBackend implements Backend {
       : new Error("The JACK server has stood still for 15 seconds");
   }
 
-  /** A connection takes effect with the next period. */
-  async settle(): Promise<void> {
-    await this.#waitForPeriods(2, this.#countsFrames ? 6000 : 100);
+  settle(): Promise<void> {
+    return until(this.#afterSettling());
+  }
+
+  settleNow(): void {
+    const word = new Int32Array(new SharedArrayBuffer(4));
+    for (const isOver = this.#afterSettling(); !isOver();) Atomics.wait(word, 0, 0, 1);
   }
 
   isLinked(_direction: Direction, ownName: string): boolean {
@@ -81,15 +91,19 @@ export class JackBackend implements Backend {
     this.#library.close();
   }
 
-  async #waitForPeriods(count: number, timeout: number): Promise<boolean> {
+  /** A change takes effect with the next period. */
+  #afterSettling(): () => boolean {
+    return this.#afterPeriods(2, this.#countsFrames ? 6000 : 100);
+  }
+
+  /** Gives a check for whether the periods have passed, or will not. */
+  #afterPeriods(count: number, timeout: number): () => boolean {
     const { frameTime, periodFrames } = this.#library.symbols;
     const first = frameTime(this.#client);
     const deadline = performance.now() + timeout;
-    while ((frameTime(this.#client) - first >>> 0) < count * periodFrames(this.#client)) {
-      if (performance.now() > deadline || this.failure(false) !== undefined) return false;
-      await new Promise((resolve) => setTimeout(resolve, 1));
-    }
-    return true;
+    return () =>
+      this.failure(false) !== undefined || performance.now() > deadline ||
+      (frameTime(this.#client) - first >>> 0) >= count * periodFrames(this.#client);
   }
 
   /** Reads and frees a null-terminated array of C strings. */

@@ -84,6 +84,15 @@ export class Handle {
     throw new Error(`RtMidi refused${failure || " (is another program using the port?)"}`);
   }
 
+  /** Closes the port and keeps the client. */
+  async closePort(): Promise<void> {
+    if (this.#pointer !== null) await this.#library.symbols.closePortAsync(this.#pointer);
+  }
+
+  closePortNow(): void {
+    if (this.#pointer !== null) this.#library.symbols.closePort(this.#pointer);
+  }
+
   async free(): Promise<void> {
     if (!this.#isAsync) return this.freeNow();
     const { freeInAsync, freeOutAsync } = this.#library.symbols;

@@ -2,7 +2,7 @@ const create = { parameters: ["i32", "buffer", "u32"], result: "pointer" } as co
 const createOut = { parameters: ["i32", "buffer"], result: "pointer" } as const;
 const open = { parameters: ["pointer", "u32", "buffer"], result: "void" } as const;
 const openVirtual = { parameters: ["pointer", "buffer"], result: "void" } as const;
-const free = { parameters: ["pointer"], result: "void" } as const;
+const withHandle = { parameters: ["pointer"], result: "void" } as const;
 
 /**
  * RtMidi's C interface. A call that waits for a server has a twin ending in `Async`, which runs
@@ -42,10 +42,12 @@ export const RTMIDI_SYMBOLS = {
   openAsync: { name: "rtmidi_open_port", ...open, nonblocking: true },
   openVirtual: { name: "rtmidi_open_virtual_port", ...openVirtual },
   openVirtualAsync: { name: "rtmidi_open_virtual_port", ...openVirtual, nonblocking: true },
-  freeIn: { name: "rtmidi_in_free", ...free },
-  freeInAsync: { name: "rtmidi_in_free", ...free, nonblocking: true },
-  freeOut: { name: "rtmidi_out_free", ...free },
-  freeOutAsync: { name: "rtmidi_out_free", ...free, nonblocking: true },
+  closePort: { name: "rtmidi_close_port", ...withHandle },
+  closePortAsync: { name: "rtmidi_close_port", ...withHandle, nonblocking: true },
+  freeIn: { name: "rtmidi_in_free", ...withHandle },
+  freeInAsync: { name: "rtmidi_in_free", ...withHandle, nonblocking: true },
+  freeOut: { name: "rtmidi_out_free", ...withHandle },
+  freeOutAsync: { name: "rtmidi_out_free", ...withHandle, nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;
 
 // The two tables below are looked up through RtMidi's own file: the loader also searches what that

@@ -130,6 +130,8 @@ static void destroy(Wrapper *wrapper) {
 
 Wrapper *rtmidi_in_create(int api, const char *name, unsigned queue) { return create(true); }
 Wrapper *rtmidi_out_create(int api, const char *name) { return create(false); }
+// Only JACK's ports are closed before they are freed.
+void rtmidi_close_port(Wrapper *wrapper) { abort(); }
 void rtmidi_out_free(Wrapper *wrapper) { destroy(wrapper); }
 void rtmidi_in_free(Wrapper *wrapper) {
   while (hangs_on_free && wrapper->port->device) usleep(1000);

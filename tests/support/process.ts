@@ -68,13 +68,14 @@ export function start(command: string, args: string[], options: Deno.CommandOpti
 export function startScript(
   source: string,
   flags = ["--allow-ffi", "--allow-read", "--allow-env"],
+  env: Record<string, string> = {},
 ) {
   const imports = `import * as tactus from "${new URL("../../mod.ts", import.meta.url)}";
     import { openRtMidi } from "${new URL("../../ffi/mod.ts", import.meta.url)}";`;
   const path = Deno.makeTempFileSync({ suffix: ".ts" });
   Deno.writeTextFileSync(path, `${imports}\n${source}`);
   const script = start(Deno.execPath(), ["run", "--quiet", "--no-config", ...flags, path], {
-    env: { NO_COLOR: "1" },
+    env: { NO_COLOR: "1", ...env },
   });
   script.child.status.then(() => Deno.removeSync(path));
   return script;
