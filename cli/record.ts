@@ -91,9 +91,9 @@ export const record: Command = {
       if (args.has("json")) {
         for (const warning of warnings) printJson("warning", warning);
         printJson("saved", { path, port: input.name, messages, duration: rounded(length) });
-      } else {print(
-          `Saved ${quote(path)}: ${count(messages, "message")} in ${clockTime(length, 1)}`,
-        );}
+      } else {
+        print(`Saved ${quote(path)}: ${count(messages, "message")} in ${clockTime(length, 1)}`);
+      }
       if (fault !== undefined) throw fault;
     });
   },

@@ -27,9 +27,7 @@ await using midi = await openLoopback({ clock });
 const paint = painter();
 const heading = (text: string): void => print(`\n${paint(BOLD, text)}`);
 const pass = (time: number): Promise<void> =>
-  clock instanceof VirtualClock ? clock.advance(time) : new Promise((resolve) => {
-    midi.scheduler.insert({ at: clock.now() + time, run: () => resolve() });
-  });
+  clock instanceof VirtualClock ? clock.advance(time) : midi.scheduler.sleep(time);
 
 heading("1. Raw bytes come in: running status, a clock pulse inside a note, an NRPN");
 const keys = await midi.createInput("keys");

@@ -1,3 +1,5 @@
+import { messageOf } from "./terminal.ts";
+
 /** Whether Deno would allow this without asking. */
 export function isGranted(permission: Deno.PermissionDescriptor): boolean {
   return Deno.permissions.querySync(permission).state === "granted";
@@ -20,6 +22,6 @@ export function sourceAccess(): Deno.PermissionDescriptor[] {
 
 /** Why a file operation failed, without the error number and the call that Deno adds. */
 export function reasonOf(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
+  const text = messageOf(error);
   return text.replace(/ \(os error \d+\).*/s, "").replace(/^./, (first) => first.toLowerCase());
 }

@@ -40,10 +40,6 @@ export class Sender {
   }
 
   async #pause(length: number): Promise<void> {
-    if (length === 0) return;
-    const { scheduler } = this.#output;
-    await new Promise<void>((resolve) => {
-      scheduler.insert({ at: scheduler.clock.now() + length, run: () => resolve() });
-    });
+    if (length > 0) await this.#output.scheduler.sleep(length);
   }
 }

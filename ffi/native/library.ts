@@ -40,7 +40,7 @@ export function installAdvice(os: string): string {
 }
 
 /** Whether Deno refused something for want of a permission flag. */
-export function isNotPermitted(error: unknown): boolean {
+function isNotPermitted(error: unknown): boolean {
   return error instanceof Error && ["NotCapable", "PermissionDenied"].includes(error.name);
 }
 

@@ -1,3 +1,5 @@
+import { hex } from "../message/check.ts";
+
 /** Bytes that a decoder had to drop. */
 export interface DecodeProblem {
   /** What was wrong. A run of stray data bytes is one problem. */
@@ -13,8 +15,6 @@ export interface DecodeProblem {
   /** The problem in one line, for people. */
   readonly description: string;
 }
-
-const hex = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, "0");
 
 const DESCRIBE: Record<DecodeProblem["kind"], (detail: number) => string> = {
   strayData: (byte) => `Data from ${hex(byte)} on has no status byte`,

@@ -1,11 +1,11 @@
-import { badNumber, checkInteger, show } from "../message/check.ts";
-import { checkMessage } from "../message/table.ts";
+import { badNumber, checkData, checkInteger, show } from "../message/check.ts";
+import { checkMessage, isWellFormedNote } from "../message/table.ts";
 import { MAX_TRACKS } from "./limits.ts";
-import { checkData, encodeMeta, frameRateCode, isMetaMessage } from "./meta.ts";
-import type { FileMessage, MidiFile, TrackEvent } from "./types.ts";
+import { encodeMeta, frameRateCode, isMetaMessage } from "./meta.ts";
+import type { MidiFile, TrackEvent } from "./types.ts";
 
 /** Throws unless `division` is one that a file can have. */
-export function checkDivision(action: string, division: MidiFile["division"]): void {
+function checkDivision(action: string, division: MidiFile["division"]): void {
   if (typeof division !== "object" || division === null) {
     checkInteger(action, "division", division, 1, 0x7fff);
   } else {
@@ -26,15 +26,6 @@ export function checkEvent(verb: string, { tick, message }: TrackEvent, track: n
   }
 }
 
-/** Notes are most of a song, and this is much quicker than the full check. */
-function isSoundNote(message: FileMessage): boolean {
-  if (message.type !== "noteOn" && message.type !== "noteOff") return false;
-  const { channel, note, velocity } = message;
-  return Number.isInteger(channel) && channel >= 1 && channel <= 16 &&
-    Number.isInteger(note) && Number.isInteger(velocity) &&
-    Math.min(note, velocity) >= 0 && Math.max(note, velocity) <= 127;
-}
-
 /** Checks each message of a track, and tells whether there are SysEx packets or escapes. */
 export function checkTrack(
   verb: string,
@@ -44,7 +35,7 @@ export function checkTrack(
   let hasRawBytes = false;
   for (let index = 0; index < track.length; index++) {
     const { message } = track[index];
-    if (isSoundNote(message)) continue;
+    if (isWellFormedNote(message)) continue;
     checkEvent(verb, track[index], number);
     hasRawBytes ||= message.type === "sysexStart" || message.type === "sysexEscape";
   }

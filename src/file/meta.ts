@@ -1,4 +1,10 @@
-import { badNumber, checkChannel, checkInteger, show } from "../message/check.ts";
+import {
+  badNumber,
+  checkBoolean,
+  checkChannel,
+  checkData,
+  checkInteger,
+} from "../message/check.ts";
 import type { FrameRate, MetaMessage, TextMeta, UnknownMeta } from "./meta_types.ts";
 import { TEXT_TYPES, textBytes } from "./text.ts";
 
@@ -66,12 +72,6 @@ export function decodeMeta(metaType: number, data: Uint8Array): MetaMessage {
   return { type: "unknownMeta", metaType, data };
 }
 
-/** Gives back `data` if it is bytes, and throws otherwise. */
-export function checkData(action: string, data: unknown): Uint8Array {
-  if (data instanceof Uint8Array) return data;
-  throw new TypeError(`Cannot ${action} as data must be a Uint8Array: received ${show(data)}`);
-}
-
 /** The two-bit code of a frame rate. */
 export function frameRateCode(action: string, rate: FrameRate): number {
   if (FRAME_RATES.includes(rate)) return FRAME_RATES.indexOf(rate);
@@ -114,13 +114,10 @@ function fieldBytes(
       const clicks = [field("clocksPerClick", 0, 255), field("thirtySecondsPerQuarter", 0, 255)];
       return [field("numerator", 1, 255), power, ...clicks];
     }
-    case "keySignature":
-      if (typeof message.minor === "boolean") {
-        return [field("sharps", -7, 7) & 0xff, +message.minor];
-      }
-      throw new TypeError(
-        `Cannot ${action} as minor must be true or false: received ${show(message.minor)}`,
-      );
+    case "keySignature": {
+      const minor = checkBoolean(action, "minor", message.minor);
+      return [field("sharps", -7, 7) & 0xff, +minor];
+    }
     case "sequencerSpecific":
       return checkData(action, message.data);
   }

@@ -1,3 +1,4 @@
+import { hex } from "../message/check.ts";
 import { SHORT_LENGTHS } from "../message/table.ts";
 import { MAX_DELTA, MAX_EVENTS } from "./limits.ts";
 import { MessagePool } from "./message_pool.ts";
@@ -6,8 +7,6 @@ import { refuse, type Repairs } from "./repairs.ts";
 import { escapeMessage, sysexMessage } from "./sysex_packets.ts";
 import { TEXT_TYPES, type TextReader } from "./text.ts";
 import type { FileMessage, TrackEvent } from "./types.ts";
-
-const hex = (byte: number): string => byte.toString(16).toUpperCase().padStart(2, "0");
 
 /** Reads the events of a file's tracks, one track after another. */
 export class EventReader {

@@ -1,9 +1,10 @@
+import { checkData } from "../message/check.ts";
 import { toWire, wireBytes, wireLength } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { located, orderedTracks } from "./check_file.ts";
 import { MAX_DELTA, MAX_EVENTS } from "./limits.ts";
-import { checkData, encodeMeta, isMetaMessage } from "./meta.ts";
+import { encodeMeta, isMetaMessage } from "./meta.ts";
 import type { FileMessage, MidiFile, TrackEvent } from "./types.ts";
 
 const ACTION = "write the MIDI file";

@@ -9,6 +9,11 @@ export function quote(text: string): string {
   );
 }
 
+/** A byte as two hex digits. */
+export function hex(byte: number): string {
+  return byte.toString(16).toUpperCase().padStart(2, "0");
+}
+
 /** Shows a wrong value in an error message. */
 export function show(value: unknown): string {
   if (typeof value === "string") return quote(value.length > 60 ? `${value.slice(0, 60)}…` : value);
@@ -59,6 +64,12 @@ export function checkDuration(action: string, name: string, value: unknown): num
 export function checkBoolean(action: string, name: string, value: unknown): boolean {
   if (typeof value === "boolean") return value;
   throw new TypeError(`Cannot ${action} as ${name} must be true or false: received ${show(value)}`);
+}
+
+/** Gives back `data` if it is bytes, and throws otherwise. */
+export function checkData(action: string, data: unknown): Uint8Array {
+  if (data instanceof Uint8Array) return data;
+  throw new TypeError(`Cannot ${action} as data must be a Uint8Array: received ${show(data)}`);
 }
 
 /** Throws unless `value` can be called. */

@@ -1,5 +1,5 @@
-import { checkInteger, show } from "./check.ts";
-import type { Message, MessageType } from "./types.ts";
+import { checkData, checkInteger, show } from "./check.ts";
+import type { Message, MessageType, NoteOn } from "./types.ts";
 
 /** A numeric field of a message, with its range. */
 export interface Field {
@@ -101,12 +101,17 @@ export function checkMessage(verb: string, message: Message): Layout {
     checkInteger(`${verb} ${found.type}`, name, value, min, max);
   }
   if (message.type === "sysex") {
-    if (!(message.data instanceof Uint8Array)) {
-      throw new TypeError(
-        `Cannot ${verb} sysex as data must be a Uint8Array: received ${show(message.data)}`,
-      );
-    }
-    checkSysexData(`${verb} sysex`, message.data);
+    const action = `${verb} sysex`;
+    checkSysexData(action, checkData(action, message.data));
   }
   return found;
+}
+
+/** Notes are most of any song, and this is much quicker than `checkMessage`. */
+export function isWellFormedNote(message: { readonly type: string }): boolean {
+  if (message.type !== "noteOn" && message.type !== "noteOff") return false;
+  const { channel, note, velocity } = message as NoteOn;
+  return Number.isInteger(channel) && channel >= 1 && channel <= 16 &&
+    Number.isInteger(note) && Number.isInteger(velocity) &&
+    Math.min(note, velocity) >= 0 && Math.max(note, velocity) <= 127;
 }

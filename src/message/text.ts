@@ -1,4 +1,4 @@
-import { show } from "./check.ts";
+import { hex, show } from "./check.ts";
 import { controllerName } from "./names.ts";
 import { noteName, type NoteNameOptions, noteNumber } from "./note_name.ts";
 import { checkMessage, fieldOf, type Layout, LAYOUTS } from "./table.ts";
@@ -18,7 +18,7 @@ import type { Message } from "./types.ts";
 export function formatMessage(message: Message, options: NoteNameOptions = {}): string {
   const { fields } = checkMessage("format", message);
   const words = message.type === "sysex"
-    ? Array.from(message.data, (byte) => byte.toString(16).toUpperCase().padStart(2, "0"))
+    ? Array.from(message.data, hex)
     : fields.map(({ name }) => {
       const value = fieldOf(message, name);
       return `${name}=${name === "note" ? noteName(value, options) : value}`;

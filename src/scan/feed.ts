@@ -5,7 +5,7 @@ import type { ControlChange, Message } from "../message/types.ts";
 export const NOTHING: readonly never[] = Object.freeze([]);
 
 /** Whether these are a channel and two data bytes: the quick test before a full `checkMessage`. */
-export function areInRange(channel: number, first: number, second: number): boolean {
+function areInRange(channel: number, first: number, second: number): boolean {
   return (channel - 1 & 0x0f) + 1 === channel && (first & 0x7f) === first &&
     (second & 0x7f) === second;
 }

@@ -20,13 +20,6 @@ export function packControl(nibble: number, controller: number, value = 0): numb
   return 0xb0 | nibble | controller << 8 | value << 16;
 }
 
-/** The controllers that keep a note sounding after its end. */
-export const HOLD_PEDALS: readonly number[] = [
-  Controller.sustain,
-  Controller.sostenuto,
-  Controller.hold2,
-];
-
 /** Messages that silence one channel without knowing what sounds on it. */
 export function silenceChannel(nibble: number): number[] {
   // The pedals come first, as All Notes Off leaves what they hold.

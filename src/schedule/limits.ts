@@ -1,7 +1,7 @@
 /** Unfinished messages and notes that one destination takes; also the limit on function tasks. */
 export const MAX_QUEUED = 2 ** 20;
 /** Bytes of unfinished messages that one destination takes. */
-export const MAX_QUEUED_BYTES = 64 * 2 ** 20;
+const MAX_QUEUED_BYTES = 64 * 2 ** 20;
 
 /** Throws if a destination cannot take `count` more messages of `bytes` bytes together. */
 export function checkRoom(

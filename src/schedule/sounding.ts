@@ -1,6 +1,7 @@
 import { Controller } from "../message/names.ts";
+import { HOLD_PEDALS } from "../state/controller_value.ts";
 import { type Job, NO_DURATION } from "./job.ts";
-import { endsNote, HOLD_PEDALS, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
+import { endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
 
 /** The keys and pedals that one destination has been told to hold down. */
 export class Sounding {

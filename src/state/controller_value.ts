@@ -1,6 +1,13 @@
 import { badNumber, checkInteger } from "../message/check.ts";
 import { Controller } from "../message/names.ts";
 
+/** The controllers that keep a note sounding after its end. */
+export const HOLD_PEDALS: readonly number[] = [
+  Controller.sustain,
+  Controller.sostenuto,
+  Controller.hold2,
+];
+
 /** Throws unless `controller` can be read. */
 export function checkReadable(controller: number): void {
   checkInteger("read a controller", "controller", controller, 0, 127);

@@ -1,8 +1,8 @@
 import { checkBoolean, checkChannel, checkInteger, checkOptions, show } from "../message/check.ts";
 import { isChannelMessage } from "../message/inspect.ts";
-import { checkMessage } from "../message/table.ts";
+import { checkMessage, isWellFormedNote } from "../message/table.ts";
 import type { ChannelMessage, Message, Sysex } from "../message/types.ts";
-import { areInRange, isControlChange } from "../scan/feed.ts";
+import { isControlChange } from "../scan/feed.ts";
 import { NRPN_KEYS, RPN_KEYS } from "./channel_controls.ts";
 import { ChannelModel } from "./channel_model.ts";
 import { checkReadable, controllerValue } from "./controller_value.ts";
@@ -136,10 +136,4 @@ export class MidiState {
     return this.#models[channel - 1] ??
       (this.#powerOn ??= ChannelModel.atPowerOn(this.#msbClearsLsb));
   }
-}
-
-/** Notes are most of any song, and this is much quicker than the full check. */
-function isWellFormedNote(message: ChannelMessage): boolean {
-  return (message.type === "noteOn" || message.type === "noteOff") &&
-    areInRange(message.channel, message.note, message.velocity);
 }

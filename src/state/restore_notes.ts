@@ -1,15 +1,14 @@
 import { noteOff, noteOn } from "../message/create.ts";
 import { Controller } from "../message/names.ts";
 import type { ChannelNotes } from "./channel_notes.ts";
+import { HOLD_PEDALS } from "./controller_value.ts";
 import type { Receiver } from "./receiver.ts";
-
-const HOLDING_PEDALS = [Controller.sustain, Controller.sostenuto, Controller.hold2];
 
 /** Ends every note, and lifts each pedal that could hold one. */
 export function releaseAll(to: Receiver): void {
   for (const note of to.model.notes.sounding()) release(to, note);
   // A half-pressed pedal counts as up, but a piano still lets its strings ring.
-  for (const pedal of HOLDING_PEDALS) if (to.model.value(pedal) !== 0) to.sendControl(pedal, 0);
+  for (const pedal of HOLD_PEDALS) if (to.model.value(pedal) !== 0) to.sendControl(pedal, 0);
 }
 
 /** Ends the notes that are not in `goal`, and lifts a pedal that holds the wrong ones. */

@@ -2,14 +2,15 @@ import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { Decoder, DecoderStream, encode, Encoder, EncoderStream, noteOn } from "@tactus/midi";
 import { anyMessage, holds } from "../support/property.ts";
-import { bytesOf, decodeAll, hexOf } from "./support.ts";
+import { toHex } from "../support/traffic.ts";
+import { bytesOf, decodeAll } from "./support.ts";
 
 Deno.test("what is encoded decodes to the same messages, with running status or without", () =>
   holds(fc.property(fc.array(anyMessage), fc.boolean(), (once, runningStatus) => {
     const messages = once.flatMap((message) => [message, message]);
     const bytes = new Encoder({ runningStatus }).encode(messages);
     assertEquals(decodeAll([bytes]), { messages, problems: [] });
-    if (!runningStatus) assertEquals(hexOf(bytes), messages.map(encode).map(hexOf).join(""));
+    if (!runningStatus) assertEquals(toHex(bytes), messages.map(encode).map(toHex).join(""));
   })));
 
 Deno.test("running status lasts through real-time messages, but not other system messages", () => {
@@ -18,7 +19,7 @@ Deno.test("running status lasts through real-time messages, but not other system
     const messages = new Decoder().decode(bytesOf(`903c7f ${between} 903e7f`));
     const status = between === "f8" || between === "fe" ? "" : "90";
     assertEquals(
-      messages.map((message) => hexOf(encoder.encode(message))),
+      messages.map((message) => toHex(encoder.encode(message))),
       ["903c7f", between, `${status}3e7f`],
     );
   }
@@ -28,14 +29,14 @@ Deno.test("the status byte is sent again after a reset", () => {
   const encoder = new Encoder({ runningStatus: true });
   encoder.encode(noteOn(1, 60, 1));
   encoder.reset();
-  assertEquals(hexOf(encoder.encode(noteOn(1, 60, 1))), "903c01");
+  assertEquals(toHex(encoder.encode(noteOn(1, 60, 1))), "903c01");
 });
 
 Deno.test("a refused message leaves running status as it was", () => {
   const encoder = new Encoder({ runningStatus: true });
   const bad = { ...noteOn(1, 60), velocity: 128 };
   assertThrows(() => encoder.encode([noteOn(1, 60), bad]), RangeError, "Cannot encode noteOn");
-  assertEquals(hexOf(encoder.encode(noteOn(1, 60, 1))), "903c01");
+  assertEquals(toHex(encoder.encode(noteOn(1, 60, 1))), "903c01");
   assertThrows(() => encode(undefined), TypeError, "no MIDI message");
   assertThrows(() => new Encoder({ runningStatus: "no" }), TypeError, "true or false");
 });

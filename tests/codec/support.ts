@@ -1,12 +1,10 @@
 import { Decoder, encode } from "@tactus/midi";
+import { toHex } from "../support/traffic.ts";
 
 export const bytesOf = (hex) =>
   Uint8Array.from(hex.match(/[\da-f]{2}/g) ?? [], (pair) => parseInt(pair, 16));
 
-export const hexOf = (bytes) =>
-  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
-
-export const hexOfMessages = (messages) => messages.map((message) => hexOf(encode(message)));
+export const hexOfMessages = (messages) => messages.map((message) => toHex(encode(message)));
 
 export const cases = Deno.readTextFileSync(new URL("../cases/decoder.jsonl", import.meta.url))
   .trim().split("\n").map((line) => JSON.parse(line));

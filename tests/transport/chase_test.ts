@@ -1,9 +1,9 @@
 import { assert, assertEquals } from "@std/assert";
 import fc from "fast-check";
 import * as midi from "@tactus/midi";
-import { controlChange, MidiState, noteOff, noteOn, Player } from "@tactus/midi";
+import { controlChange, noteOff, noteOn, Player } from "@tactus/midi";
 import { anyDataByte, holds } from "../support/property.ts";
-import { endAt, rig, song } from "./support.ts";
+import { endAt, rig, song, stateOf } from "./support.ts";
 
 const GM_ON = "sysex 7E 7F 09 01";
 
@@ -126,12 +126,6 @@ const anyTrack = fc.array(fc.tuple(anyTime, anyMessages), {
 const anySong = fc.tuple(anyTrack, anyTrack).map((tracks) =>
   song(...tracks, [endAt(LENGTH + 500)])
 );
-
-function stateOf(events) {
-  const state = new MidiState();
-  for (const { message } of events) state.feed(message);
-  return state;
-}
 
 function assertSameSettings(actual, expected) {
   for (const number of [1, 2]) {

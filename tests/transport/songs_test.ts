@@ -1,14 +1,8 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import { isNoteStart, MidiState, parseMidiFile, Player, timeline } from "@tactus/midi";
+import { isNoteStart, parseMidiFile, Player, timeline } from "@tactus/midi";
 import { songPaths, SONGS } from "../file/support.ts";
 import { needs, unless } from "../support/needs.ts";
-import { rig } from "./support.ts";
-
-function stateOf(events) {
-  const state = new MidiState();
-  for (const { message } of events) state.feed(message);
-  return state;
-}
+import { rig, stateOf } from "./support.ts";
 
 async function playFolder(folder) {
   const all = Object.entries(JSON.parse(Deno.readTextFileSync(`${folder}/expected.json`)));

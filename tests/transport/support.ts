@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { formatMessage, openLoopback, parseMessage, VirtualClock } from "@tactus/midi";
+import { formatMessage, MidiState, openLoopback, parseMessage, VirtualClock } from "@tactus/midi";
 
 /** A loop on the virtual clock. Disposing it checks that no error went unnoticed. */
 export async function rig(outputOptions = {}) {
@@ -64,4 +64,10 @@ export function blockable(clock) {
       return () => cancel();
     },
   };
+}
+
+export function stateOf(events) {
+  const state = new MidiState();
+  for (const { message } of events) state.feed(message);
+  return state;
 }
