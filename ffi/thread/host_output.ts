@@ -39,7 +39,7 @@ class RemoteTask implements Task {
 /** Hands out the lanes and job slots of one real-time thread. */
 export class HostOutputs {
   readonly thread: RealTimeThread;
-  /** The link of each lane in use, while it has a connection. */
+  /** The link of each lane in use, from its first connection on. */
   readonly links = new Map<number, PortLink | undefined>();
   /** Called for each job. */
   onActivity: () => void = () => {};

@@ -9,7 +9,7 @@ export const Word = {
   heartbeat: 0,
   /** The worker says how many extra milliseconds the call that it is in may take. */
   patience: 1,
-  /** The worker sets it when it rings for input; the host clears it before reading. */
+  /** The worker sets it when it rings for input; the host clears it after reading, and looks again. */
   inputSignalled: 2,
   /** The worker stores the number of the last request that the host blocks for. */
   acknowledged: 3,
