@@ -167,7 +167,7 @@ export class RtMidiDriver implements Driver, TurnTaker {
   }
 
   #hear(notice: Notice): void {
-    if (notice.kind === "input") {
+    if (notice === "input") {
       this.#inputs.takeTurn();
     } else if (notice.kind === "inputTrouble") {
       this.#inputs.links.get(notice.input)?.report(new Error(notice.text));

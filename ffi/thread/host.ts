@@ -153,6 +153,7 @@ export class RealTimeThread {
   }
 
   #hear(notice: Notice): void {
+    if (notice === "input") return this.listener?.notice(notice);
     if (notice.kind === "idle") {
       if (notice.commandsRead === this.shared.commands.written) this.#isSending = false;
     } else if (notice.kind === "reply") {

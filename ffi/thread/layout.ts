@@ -59,7 +59,9 @@ export type Request =
 
 /** What the worker posts, which wakes the host's event loop. */
 export type Notice =
-  | { kind: "ready" | "input" }
+  /** The frequent one is a string: each posted object leaves garbage for a full collection. */
+  | "input"
+  | { kind: "ready" }
   /** Nothing is left to send of the commands up to this place in their ring. */
   | { kind: "idle"; commandsRead: number }
   | { kind: "reply"; id: number; value: number }

@@ -62,7 +62,7 @@ export class WorkerInputs {
     let hasMore = false;
     for (const source of this.#sources) hasMore = this.#take(source, now) || hasMore;
     if (arrivals.written !== written && Atomics.exchange(control, Word.inputSignalled, 1) === 0) {
-      this.#post({ kind: "input" });
+      this.#post("input");
     }
     return hasMore;
   }

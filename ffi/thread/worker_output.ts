@@ -5,8 +5,9 @@ import type { Job } from "../../src/schedule/job.ts";
 import type { RtMidiSymbols } from "../native/symbols.ts";
 import { canPark, Depot, type Parked } from "./depot.ts";
 import type { Flows } from "./flow.ts";
-import { Command, type Notice, type Shared } from "./layout.ts";
+import { Command, type Notice, type Shared, SLOTS } from "./layout.ts";
 import type { RingRecord } from "./ring.ts";
+import { SlotTable } from "./slot_table.ts";
 import { SharedJob, type WorkerLane } from "./worker_lane.ts";
 
 /** Up to this many jobs are no burden to the garbage collector, and none is parked. */
@@ -21,7 +22,7 @@ export class WorkerOutputs {
   readonly post: (notice: Notice) => void;
   readonly lanes = new Map<number, WorkerLane>();
   /** The unfinished jobs that are not parked, by slot. */
-  readonly #jobs = new Map<number, Job>();
+  readonly #jobs = new SlotTable<Job>(SLOTS);
   readonly #depot: Depot;
 
   constructor(
@@ -79,7 +80,7 @@ export class WorkerOutputs {
   }
 
   #add(job: SharedJob, order?: number): void {
-    this.#jobs.set(job.slot, job);
+    this.#jobs.add(job.slot, job);
     job.carrier.add(job, order);
   }
 

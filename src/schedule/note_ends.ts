@@ -6,7 +6,7 @@ export class NoteEnds {
   readonly #jobsDueBy: (time: number) => Job[];
   #time: number | undefined;
   /** Last inserted first. */
-  readonly #byKey = new Map<number, Job[]>();
+  #byKey = new Map<number, Job[]>();
 
   constructor(jobsDueBy: (time: number) => Job[]) {
     this.#jobsDueBy = jobsDueBy;
@@ -26,7 +26,8 @@ export class NoteEnds {
 
   #gather(time: number): void {
     this.#time = time;
-    this.#byKey.clear();
+    // A cleared table would keep the next one alive, and so on, until a full collection.
+    this.#byKey = new Map();
     const ends = this.#jobsDueBy(time)
       .filter((job) => job.isTimed && job.at === time && endsNote(job.wire));
     for (const end of ends.sort((a, b) => b.order - a.order)) {

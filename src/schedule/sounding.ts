@@ -5,8 +5,11 @@ import { endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys
 
 /** The keys and pedals that one destination has been told to hold down. */
 export class Sounding {
-  /** The job that started each key. */
-  readonly #keys = new Map<number, Job>();
+  /**
+   * The job that started each key. Ended keys stay, 2,048 at most: deleting rebuilds a `Map`, and
+   * its dead tables keep their jobs until a full collection stops the thread.
+   */
+  readonly #keys = new Map<number, Job | undefined>();
   /** Each pedal as the message that lifts it. */
   readonly #pedals = new Set<number>();
   #playedChannels = 0;
@@ -16,7 +19,7 @@ export class Sounding {
   }
 
   forget(key: number): void {
-    this.#keys.delete(key);
+    this.#keys.set(key, undefined);
   }
 
   /** Takes note of a short message that has been sent. */
@@ -25,7 +28,7 @@ export class Sounding {
       this.#keys.set(keyOf(packed), job);
       this.#playedChannels |= 1 << (packed & 0x0f);
     } else if (endsNote(packed)) {
-      this.#keys.delete(keyOf(packed));
+      this.forget(keyOf(packed));
     } else if ((packed & 0xf0) === 0xb0) {
       this.#trackControl(packed & 0x0f, packed >> 8 & 0x7f, packed >> 16);
     }
@@ -40,16 +43,19 @@ export class Sounding {
       for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
     } else if (controller === Controller.allSoundOff || controller >= Controller.allNotesOff) {
       for (const [key, job] of this.#keys) {
-        if ((key & 0x0f) === nibble && job.duration === NO_DURATION) this.#keys.delete(key);
+        if ((key & 0x0f) === nibble && job?.duration === NO_DURATION) this.forget(key);
       }
     }
   }
 
   /** Forgets everything. Gives the jobs that held keys, and the messages that let it all go. */
   takeAll(): { jobs: Job[]; releases: number[] } {
+    const held = [...this.#keys]
+      .filter((entry): entry is [number, Job] => entry[1] !== undefined)
+      .sort(([, a], [, b]) => a.at - b.at || a.order - b.order);
     const taken = {
-      jobs: [...this.#keys.values()],
-      releases: [...this.#keys.keys(), ...this.#pedals],
+      jobs: held.map(([, job]) => job),
+      releases: [...held.map(([key]) => key), ...this.#pedals],
     };
     this.#keys.clear();
     this.#pedals.clear();

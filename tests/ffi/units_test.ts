@@ -4,6 +4,7 @@ import { openRtMidi } from "@tactus/midi/ffi";
 import { candidates, installAdvice } from "../../ffi/native/library.ts";
 import { ArrivalTimes } from "../../ffi/thread/arrival_time.ts";
 import { Ring } from "../../ffi/thread/ring.ts";
+import { SlotTable } from "../../ffi/thread/slot_table.ts";
 import { startScript } from "../support/process.ts";
 import { holds } from "../support/property.ts";
 
@@ -71,6 +72,23 @@ Deno.test("a ring gives back what it took, across its end, and refuses when full
       const fits = held.reduce((sum, [, each]) => sum + size(each), size(payload)) <= 256;
       assertEquals(ring.write(1, 2, index, 4, 5, 6, payload), fits);
       if (fits) held.push([index, payload]);
+    }
+  }));
+});
+
+Deno.test("a slot table agrees with a Map as its pages come and go", () => {
+  const slots = [0, 1, 1023, 1024, 1025, 2048, 4095];
+  holds(fc.property(fc.array(fc.tuple(fc.constantFrom(...slots), fc.boolean())), (steps) => {
+    const [table, model] = [new SlotTable(4096), new Map()];
+    for (const [index, [slot, isAdded]] of steps.entries()) {
+      table.delete(slot);
+      model.delete(slot);
+      if (isAdded) {
+        table.add(slot, index);
+        model.set(slot, index);
+      }
+      assertEquals(slots.map((slot) => table.get(slot)), slots.map((slot) => model.get(slot)));
+      assertEquals(table.size, model.size);
     }
   }));
 });
