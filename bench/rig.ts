@@ -1,6 +1,6 @@
 // What the timing rows share: a JACK server, the spy in front of RtMidi, and a busy script.
 import { openRtMidi } from "@tactus/midi/ffi";
-import { RTMIDI_SYMBOLS, toCString } from "../ffi/native/symbols.ts";
+import { RTMIDI_SYMBOLS, type RtMidiSymbols, toCString } from "../ffi/native/symbols.ts";
 import { startJack } from "../tests/support/jack.ts";
 import { compile } from "./compare.ts";
 
@@ -16,6 +16,17 @@ export const JACK_API = 3;
 
 export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
+}
+
+/** Frees a plain handle. RtMidi frees what its JACK callback reads, so the port closes well before. */
+export async function freePlain(
+  rtmidi: RtMidiSymbols,
+  free: "freeIn" | "freeOut",
+  handle: Deno.PointerValue,
+): Promise<void> {
+  await rtmidi.closePortAsync(handle);
+  await sleep(200);
+  rtmidi[free](handle);
 }
 
 /** Runs `work` while the script is busy for 30 ms in every 100. */
@@ -64,7 +75,7 @@ export async function openRig() {
         .map((index) => spy.spy_sent_at(index) - offset);
     },
     async [Symbol.asyncDispose](): Promise<void> {
-      rtmidi.freeOut(plain);
+      await freePlain(rtmidi, "freeOut", plain);
       await midi.close();
       await jack[Symbol.asyncDispose]();
     },

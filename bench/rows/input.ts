@@ -5,7 +5,7 @@ import { RTMIDI_SYMBOLS, toCString } from "../../ffi/native/symbols.ts";
 import { startJack } from "../../tests/support/jack.ts";
 import { median } from "../compare.ts";
 import type { Result } from "../result.ts";
-import { JACK_API, sleep } from "../rig.ts";
+import { freePlain, JACK_API, sleep } from "../rig.ts";
 import { ms } from "../timing_error.ts";
 
 const SYMBOLS = {
@@ -54,7 +54,7 @@ async function measureLatency(): Promise<Result> {
     }
   }
   await sender.close();
-  rtmidi.freeIn(plain);
+  await freePlain(rtmidi, "freeIn", plain);
   callback.close();
   const [ours, theirs] = all.map(median);
   return {
@@ -87,8 +87,8 @@ async function plainIdlePercent({ library }: { library: { path: string } }): Pro
   const output = rtmidi.createOut(JACK_API, toCString("plain"));
   for (const handle of [input, output]) rtmidi.openVirtual(handle, toCString("port"));
   const percent = await cpuPercent();
-  rtmidi.freeIn(input);
-  rtmidi.freeOut(output);
+  await freePlain(rtmidi, "freeIn", input);
+  await freePlain(rtmidi, "freeOut", output);
   return percent;
 }
 
