@@ -31,3 +31,6 @@ export * from "./src/schedule/mod.ts";
 export * from "./src/port/mod.ts";
 export * from "./src/file/mod.ts";
 export * from "./src/transport/mod.ts";
+export * from "./src/transport/timecode/mod.ts";
+export * from "./src/mpe/mod.ts";
+export * from "./src/loopback/mod.ts";

@@ -8,7 +8,7 @@ import type { Library } from "./native/library.ts";
 import { toAddress } from "./native/symbols.ts";
 import { firstMessage, spawn } from "./thread/spawn.ts";
 
-const MOST_ATTEMPTS = 5;
+const MAX_ATTEMPTS = 5;
 const FREE_TIMEOUT_MS = 3000;
 
 /** An open port of RtMidi. */
@@ -38,7 +38,7 @@ export class Opener {
   async open(direction: Direction, target: DriverPort | string): Promise<Opened> {
     try {
       if (typeof target === "string") return await this.#create(direction, target);
-      for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+      for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         const opened = await this.#connect(target);
         if (opened !== undefined) return opened;
       }

@@ -15,7 +15,7 @@ import type { Result } from "../result.ts";
 const SIZES = [100_000, 1_000_000];
 const ROUNDS = 5;
 /** Ten times the notes may cost this much more and still count as in proportion. */
-const MOST_GROWTH = 15;
+const MAX_GROWTH = 15;
 
 /** Sixteen tracks of 16 notes a second, with a controller every 8 notes and a tempo every 256. */
 function makeSong(notes: number): Uint8Array {
@@ -88,8 +88,8 @@ export async function measure(): Promise<Result[]> {
       tactus: `${large.toFixed(1)} ${unit}`,
       beside: `100,000 notes: ${small.toFixed(1)} ${unit}`,
       outcome: `${(large / small).toFixed(1)} times`,
-      target: `in proportion (at most ${MOST_GROWTH} times)`,
-      met: large / small <= MOST_GROWTH,
+      target: `in proportion (at most ${MAX_GROWTH} times)`,
+      met: large / small <= MAX_GROWTH,
     };
   };
   const [, start] = figures("start");

@@ -12,7 +12,7 @@ import { Assembler } from "../show/assemble.ts";
 import type { Shown } from "../show/describe.ts";
 
 /** More than any screen has room for. */
-const MOST_CONTROLS = 64;
+const MAX_CONTROLS = 64;
 const RPNS = 1 << 14;
 const NRPNS = 2 << 14;
 const PRESSURE = 128;
@@ -110,7 +110,7 @@ export class Board {
     moved.delete(key);
     moved.set(key, bits);
     this.revision++;
-    if (moved.size > MOST_CONTROLS) moved.delete([...moved.keys()][0]);
+    if (moved.size > MAX_CONTROLS) moved.delete([...moved.keys()][0]);
   }
 }
 

@@ -7,7 +7,7 @@ const MIDI_TYPE = toCString("8 bit raw midi");
 /** JACK names directions from the port's side, so the script's inputs are its outputs. */
 const PORT_FLAGS: Record<Direction, bigint> = { input: 2n, output: 1n };
 // A synchronous server stands still for 5 s when a client is killed, and then goes on.
-const MOST_STILL_TICKS = 60;
+const MAX_STILL_TICKS = 60;
 
 async function until(isOver: () => boolean): Promise<void> {
   while (!isOver()) await new Promise((resolve) => setTimeout(resolve, 1));
@@ -62,7 +62,7 @@ export class JackBackend implements Backend {
       this.#stillTicks = frame === this.#lastFrame ? this.#stillTicks + 1 : 0;
       this.#lastFrame = frame;
     }
-    return this.#stillTicks < MOST_STILL_TICKS
+    return this.#stillTicks < MAX_STILL_TICKS
       ? undefined
       : new Error("The JACK server has stood still for 15 seconds");
   }

@@ -3,7 +3,7 @@ import type { RtMidiApi } from "../native/apis.ts";
 import type { Backend } from "./backend.ts";
 
 const LINK_NAME = /:tactus-link-[\da-f]{8}$/;
-const MOST_READINGS = 20;
+const MAX_READINGS = 20;
 
 /** A name for the port that RtMidi makes to connect to another. Lists leave such ports out. */
 export function newLinkName(): string {
@@ -43,7 +43,7 @@ export class PortList {
    * neighbour: a reading counts once it agrees with the one before.
    */
   names(direction: Direction): string[] {
-    for (let reading = 0; reading < MOST_READINGS; reading++) {
+    for (let reading = 0; reading < MAX_READINGS; reading++) {
       const last = this.#lastNames[direction];
       const names = this.#lastNames[direction] = this.#backend.names(direction);
       if (names.length === last.length && names.every((name, at) => name === last[at])) break;

@@ -4,8 +4,8 @@ import type { Flow } from "./flow.ts";
 
 const CELL_BYTES = 28;
 /** How much is sent on one answer; other senders may be filling the same pool. */
-const MOST_CELLS_UNASKED = 32;
-const MOST_HOPS = 4;
+const MAX_CELLS_UNASKED = 32;
+const MAX_HOPS = 4;
 const STALL_MS = 2000;
 
 /** Asks the kernel how many events the receivers have room for. */
@@ -45,8 +45,8 @@ export class AlsaFlow implements Flow {
   #ask(): void {
     const now = performance.now();
     const fullSince = new Map<number, number>();
-    this.#cells = MOST_CELLS_UNASKED;
-    for (const [client, room] of this.#rooms(this.#port, MOST_HOPS)) {
+    this.#cells = MAX_CELLS_UNASKED;
+    for (const [client, room] of this.#rooms(this.#port, MAX_HOPS)) {
       if (room < AlsaFlow.#cellsOf(32)) {
         const since = this.#fullSince.get(client) ?? now;
         // One program that has stopped reading must not silence the others.

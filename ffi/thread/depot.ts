@@ -1,4 +1,4 @@
-import type { Agenda } from "../../src/schedule/agenda.ts";
+import type { TimerQueue } from "../../src/schedule/timer_queue.ts";
 import { type Entry, NOT_QUEUED } from "../../src/schedule/task_queue.ts";
 import { MAX_OUTPUTS, SLOTS } from "./layout.ts";
 import type { RingRecord } from "./ring.ts";
@@ -23,7 +23,7 @@ interface Bin extends Entry {
 const BIN_MS = 1000;
 /** Beyond this a bin has no exact key. */
 const LATEST_MS = 2 ** 42;
-const MOST_JOBS_A_TURN = 32;
+const MAX_JOBS_A_TURN = 32;
 const NONE = -1;
 
 // The cells of a slot. A lane is stored plus one, so that 0 means empty.
@@ -45,7 +45,7 @@ const binKey = (lane: number, time: number): number =>
  * garbage collection, and so the messages that are due, wait for tens of milliseconds.
  */
 export class Depot {
-  readonly #agenda: Agenda;
+  readonly #timers: TimerQueue;
   readonly #onNear: (job: Parked) => void;
   readonly #bins = new Map<number, Bin>();
   /** It grows and shrinks in place. New buffers would each count towards a full collection. */
@@ -54,8 +54,8 @@ export class Depot {
   #slots = 0;
 
   /** `onNear` gets each job back in time to queue it. */
-  constructor(agenda: Agenda, onNear: (job: Parked) => void) {
-    this.#agenda = agenda;
+  constructor(timers: TimerQueue, onNear: (job: Parked) => void) {
+    this.#timers = timers;
     this.#onNear = onNear;
   }
 
@@ -106,26 +106,26 @@ export class Depot {
     const time = start - BIN_MS;
     const bin: Bin = { lane, start, first: NONE, time, order: 0, position: NOT_QUEUED, fire };
     this.#bins.set(binKey(lane, start), bin);
-    this.#agenda.add(bin);
+    this.#timers.add(bin);
     return bin;
   }
 
   #setFirst(bin: Bin, slot: number): void {
     bin.first = slot;
     if (slot !== NONE) return;
-    this.#agenda.remove(bin);
+    this.#timers.remove(bin);
     this.#bins.delete(binKey(bin.lane, bin.start));
     if (this.#bins.size === 0) this.#resize(0);
   }
 
   #unload(bin: Bin): void {
-    for (let count = 0; count < MOST_JOBS_A_TURN && bin.first !== NONE; count++) {
+    for (let count = 0; count < MAX_JOBS_A_TURN && bin.first !== NONE; count++) {
       this.#onNear(this.take(bin.first) as Parked);
     }
     if (bin.first === NONE) return;
     // It takes turns with what is due, but is through before the first of its own jobs can be.
-    bin.time = Math.min(this.#agenda.clock.now(), bin.start);
-    this.#agenda.add(bin);
+    bin.time = Math.min(this.#timers.clock.now(), bin.start);
+    this.#timers.add(bin);
   }
 
   #resize(slots: number): void {

@@ -4,7 +4,7 @@ import type { RealTimeThread } from "./host.ts";
 import { Arrival, Word } from "./layout.ts";
 
 /** A flood must leave timers and `for await` loops their turn. */
-const MOST_RECORDS_A_TURN = 2048;
+const MAX_RECORDS_A_TURN = 2048;
 
 /** Hands what the real-time thread has received to the inputs that it is for. */
 export class HostInputs {
@@ -35,7 +35,7 @@ export class HostInputs {
   /** Answers the worker's signal. It rings again only after the signal has been cleared. */
   readonly takeTurn = (): void => {
     const { arrivals, control } = this.#thread.shared;
-    this.#read(this.links.size > 0 ? MOST_RECORDS_A_TURN : Infinity);
+    this.#read(this.links.size > 0 ? MAX_RECORDS_A_TURN : Infinity);
     Atomics.store(control, Word.inputSignalled, 0);
     if (!arrivals.isEmpty && Atomics.exchange(control, Word.inputSignalled, 1) === 0) {
       this.#nextTurn = setImmediate(this.takeTurn);

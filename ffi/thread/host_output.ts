@@ -15,7 +15,7 @@ export interface NativeOutput extends OutputConnection {
   readonly link: PortLink;
 }
 
-const LEAST_WINDOW = 1024;
+const MIN_WINDOW = 1024;
 
 class RemoteTask implements Task {
   readonly #thread: RealTimeThread;
@@ -45,7 +45,7 @@ export class HostOutputs {
   onActivity: () => void = () => {};
   readonly #onDropped = new Map<number, OnDroppedAtExit>();
   /** Only the first slots are used, twice as many as there are jobs. */
-  #window = LEAST_WINDOW;
+  #window = MIN_WINDOW;
   #cursor = 0;
   #serial = 0;
 
@@ -99,7 +99,7 @@ export class HostOutputs {
     if (jobs >= MAX_JOBS) {
       throw new RangeError(`Cannot send as all outputs together hold the limit of ${MAX_JOBS}`);
     }
-    if (jobs === 0) this.#window = LEAST_WINDOW;
+    if (jobs === 0) this.#window = MIN_WINDOW;
     if (jobs * 2 >= this.#window) this.#window *= 2;
     do this.#cursor = (this.#cursor + 1) % this.#window; while (
       Atomics.load(slots, this.#cursor) !== 0

@@ -1,7 +1,7 @@
 import type { Clock } from "../../src/clock/clock.ts";
 import type { Ring } from "./ring.ts";
 
-const [LEAST_MARGIN_MS, MOST_MARGIN_MS] = [0.05, 0.4];
+const [MIN_MARGIN_MS, MAX_MARGIN_MS] = [0.05, 0.4];
 const STEP_MS = 0.001;
 /** The margin settles where one sleep in five overshoots it. */
 const STEPS_UP = 4;
@@ -29,7 +29,7 @@ export class Sleeper {
     const lateness = this.#clock.now() - time;
     if (lateness < 0) return;
     const margin = this.#margin + (lateness > this.#margin ? STEPS_UP : -1) * STEP_MS;
-    this.#margin = Math.min(MOST_MARGIN_MS, Math.max(LEAST_MARGIN_MS, margin));
+    this.#margin = Math.min(MAX_MARGIN_MS, Math.max(MIN_MARGIN_MS, margin));
   }
 
   spinUntil(time: number): void {

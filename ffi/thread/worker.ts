@@ -25,7 +25,7 @@ const HEARTBEAT_MS = 200;
 /** How long it is quiet before the host hears so; a steady stream then wakes nobody. */
 const IDLE_MS = 20;
 /** A large insert must not hold up what is due. */
-const MOST_COMMANDS_A_TURN = 64;
+const MAX_COMMANDS_A_TURN = 64;
 /** How long each of the two steps of a hush may take. */
 const HUSH_STEP_MS = 1000;
 const DELIVERY_MS = 6000;
@@ -57,22 +57,22 @@ class Engine {
 
   run(): void {
     const { commands, control } = this.#shared;
-    const { agenda } = this.#outputs;
+    const { timers } = this.#outputs;
     for (;;) {
       Atomics.add(control, Word.heartbeat, 1);
       const start = this.#clock.now();
       for (
         let count = 0, record;
-        count < MOST_COMMANDS_A_TURN && (record = commands.read());
+        count < MAX_COMMANDS_A_TURN && (record = commands.read());
         count++
       ) {
         this.#obey(record, start);
         if (this.#isStopped) return;
       }
-      if (!this.#isHushed) agenda.runDue();
+      if (!this.#isHushed) timers.runDue();
       const now = this.#clock.now();
-      const due = this.#isHushed ? Infinity : agenda.nextTime;
-      const wake = agenda.first instanceof Job ? due - this.#sleeper.margin : due;
+      const due = this.#isHushed ? Infinity : timers.nextTime;
+      const wake = timers.first instanceof Job ? due - this.#sleeper.margin : due;
       // Polling a little early shares a wake-up with sending.
       if (now >= this.#nextPoll - (now < wake ? POLL_MS / 2 : 0)) this.#poll(now);
       if (now < wake) this.#sleep(now, wake);
@@ -98,7 +98,7 @@ class Engine {
     const { commands } = this.#shared;
     const commandsRead = commands.written;
     if (commandsRead === this.#idleToldAt) return Infinity;
-    if (this.#outputs.agenda.nextTime < Infinity || !commands.isEmpty) return Infinity;
+    if (this.#outputs.timers.nextTime < Infinity || !commands.isEmpty) return Infinity;
     if (commandsRead !== this.#quiet.commandsRead) this.#quiet = { commandsRead, since: now };
     if (now < this.#quiet.since + IDLE_MS) return this.#quiet.since + IDLE_MS;
     this.#idleToldAt = commandsRead;
@@ -179,7 +179,7 @@ class Engine {
    */
   #hush(): void {
     this.#pause(false);
-    this.#outputs.agenda.runDue();
+    this.#outputs.timers.runDue();
     this.#flushUntil((lane) => !lane.isBehind);
     this.#pause(true);
     for (const lane of this.#outputs.lanes.values()) lane.release();

@@ -6,7 +6,7 @@ import { ArrivalTimes } from "./arrival_time.ts";
 import { Arrival, type Notice, type Shared, Word } from "./layout.ts";
 
 /** A flood on one input must not hold up what is due on the outputs. */
-const MOST_DELIVERIES_A_POLL = 256;
+const MAX_DELIVERIES_A_POLL = 256;
 
 interface Source {
   readonly id: number;
@@ -69,7 +69,7 @@ export class WorkerInputs {
 
   #take(source: Source, start: number): boolean {
     this.#tellDropped(source);
-    for (let count = 0; count < MOST_DELIVERIES_A_POLL; count++) {
+    for (let count = 0; count < MAX_DELIVERIES_A_POLL; count++) {
       this.#size[0] = this.#buffer.length;
       const delta = this.#rtmidi.getMessage(source.handle, this.#buffer, this.#size);
       // A failure gives -1 and leaves the size alone. ALSA's deltas can be negative too.

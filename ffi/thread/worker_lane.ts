@@ -1,7 +1,7 @@
 import { type Wire, wireLength } from "../../src/message/packed.ts";
 import { DIN_BYTES_PER_SECOND } from "../../src/port/ports.ts";
 import { Job, type Phase, WAITING } from "../../src/schedule/job.ts";
-import { Lane } from "../../src/schedule/lane.ts";
+import { OutputQueue } from "../../src/schedule/output_queue.ts";
 import { fromAddress } from "../native/symbols.ts";
 import type { Flow } from "./flow.ts";
 import { type Request, Word } from "./layout.ts";
@@ -35,13 +35,13 @@ export class SharedJob extends Job {
 }
 
 /** A lane that writes to RtMidi. */
-export class WorkerLane extends Lane {
+export class WorkerLane extends OutputQueue {
   readonly id: number;
   readonly outputs: WorkerOutputs;
   #flow: Flow | undefined;
 
   constructor(id: number, outputs: WorkerOutputs) {
-    super(outputs.agenda);
+    super(outputs.timers);
     this.id = id;
     this.outputs = outputs;
   }

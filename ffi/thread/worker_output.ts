@@ -1,6 +1,6 @@
 import type { Clock } from "../../src/clock/clock.ts";
 import { type Wire, wireLength } from "../../src/message/packed.ts";
-import { Agenda } from "../../src/schedule/agenda.ts";
+import { TimerQueue } from "../../src/schedule/timer_queue.ts";
 import type { Job } from "../../src/schedule/job.ts";
 import type { RtMidiSymbols } from "../native/symbols.ts";
 import { canPark, Depot, type Parked } from "./depot.ts";
@@ -11,12 +11,12 @@ import { SlotTable } from "./slot_table.ts";
 import { SharedJob, type WorkerLane } from "./worker_lane.ts";
 
 /** Up to this many jobs are no burden to the garbage collector, and none is parked. */
-const MOST_JOBS_UNPARKED = 1024;
+const MAX_JOBS_UNPARKED = 1024;
 
 /** The lanes of a worker, and what they share. */
 export class WorkerOutputs {
   readonly shared: Shared;
-  readonly agenda: Agenda;
+  readonly timers: TimerQueue;
   readonly rtmidi: RtMidiSymbols;
   readonly flows: Flows;
   readonly post: (notice: Notice) => void;
@@ -36,8 +36,8 @@ export class WorkerOutputs {
     this.rtmidi = rtmidi;
     this.flows = flows;
     this.post = post;
-    this.agenda = new Agenda(clock);
-    this.#depot = new Depot(this.agenda, ({ slot, lane, packed, time, duration, order }) => {
+    this.timers = new TimerQueue(clock);
+    this.#depot = new Depot(this.timers, ({ slot, lane, packed, time, duration, order }) => {
       this.#add(new SharedJob(this.lane(lane), slot, packed, time, duration, true), order);
     });
   }
@@ -50,7 +50,7 @@ export class WorkerOutputs {
     const { kind, port, word: slot, packed, payload, time, duration } = record;
     const lane = this.lane(port);
     const isTimed = kind === Command.sendTimed;
-    if (this.#jobs.size >= MOST_JOBS_UNPARKED && !payload && canPark(time, now)) {
+    if (this.#jobs.size >= MAX_JOBS_UNPARKED && !payload && canPark(time, now)) {
       this.#depot.park(record, lane.reserve());
     } else {
       this.#add(new SharedJob(lane, slot, payload ?? packed, time, duration, isTimed));

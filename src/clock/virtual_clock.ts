@@ -17,7 +17,7 @@ function nextTurn(): Promise<void> {
   });
 }
 
-const MOST_TIMERS_AN_INSTANT = 500_000;
+const MAX_TIMERS_AN_INSTANT = 500_000;
 
 let stepWhenIdle: (clock: VirtualClock, isOver: () => boolean) => Promise<void>;
 
@@ -101,7 +101,7 @@ export class VirtualClock implements Clock {
     if (timer === undefined || timer.at > end) return false;
     this.#timers.pop();
     this.#firedAtNow = timer.at === this.#now ? this.#firedAtNow + 1 : 1;
-    if (this.#firedAtNow > MOST_TIMERS_AN_INSTANT) {
+    if (this.#firedAtNow > MAX_TIMERS_AN_INSTANT) {
       this.#firedAtNow = 0;
       throw new Error(
         `Cannot get past ${this.#now} ms as timers never stop firing: does an input feed itself, ` +

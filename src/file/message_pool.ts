@@ -2,7 +2,7 @@ import { fromPacked } from "../message/packed.ts";
 import type { Message } from "../message/types.ts";
 
 /** Room for all the notes of a dense song, in under a megabyte. */
-const MOST_BITS = 16;
+const MAX_BITS = 16;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
 
 /**
@@ -17,7 +17,7 @@ export class MessagePool {
 
   /** Takes a slot for about every 16 bytes of the file. */
   constructor(fileBytes: number) {
-    const bits = Math.min(MOST_BITS, 32 - Math.clz32(fileBytes >> 4 | 1));
+    const bits = Math.min(MAX_BITS, 32 - Math.clz32(fileBytes >> 4 | 1));
     this.#keys = new Int32Array(1 << bits);
     this.#messages = new Array(1 << bits);
     this.#shift = 32 - bits;

@@ -86,3 +86,20 @@ export function checkOptions(action: string, options: unknown): void {
     : show(options);
   throw new TypeError(`Cannot ${action} as options must be an object: received ${received}`);
 }
+
+/** As {@link checkOptions}, and throws on an option that is not `known`, which is mostly a typo. */
+export function checkKnownOptions(
+  action: string,
+  options: unknown,
+  known: readonly string[],
+): void {
+  checkOptions(action, options);
+  if (Array.isArray(options)) {
+    throw new TypeError(`Cannot ${action} as options must be an object: received an array`);
+  }
+  const unknown = Object.keys(options as object).find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  throw new TypeError(
+    `Cannot ${action} as it has no option ${show(unknown)} (known: ${known.join(", ")})`,
+  );
+}

@@ -6,12 +6,12 @@ import type { MidiEvent } from "../message/types.ts";
 import { ControllerScanner, ParameterScanner } from "../scan/mod.ts";
 import type { ControllerChange, ParameterChange } from "../scan/mod.ts";
 import { runnerOf, type Scheduler } from "../schedule/scheduler.ts";
-import { Binding, type BindingSetup } from "./binding.ts";
+import { PortLifecycle, type PortSetup } from "./port_lifecycle.ts";
 import type { InputConnection, InputLink } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { InputEvents, PortEvent, PortState } from "./events.ts";
-import { Gate } from "./gate.ts";
-import { Inbox, sysexBytes } from "./inbox.ts";
+import { HeldEvents } from "./held_events.ts";
+import { IteratorBuffer, sysexBytes } from "./iterator_buffer.ts";
 import type { Input, InputOptions, WaitOptions } from "./ports.ts";
 import { TimedScanner } from "./timed_scanner.ts";
 import { waitOnPort } from "./wait_for.ts";
@@ -28,38 +28,38 @@ const EVENT_TYPES: readonly (keyof InputEvents)[] = [
 export class InputPort implements Input {
   readonly name: string;
   readonly scheduler: Scheduler;
-  readonly #binding: Binding<InputConnection>;
+  readonly #lifecycle: PortLifecycle<InputConnection>;
   readonly #events: Emitter<InputEvents>;
-  readonly #gate: Gate;
+  readonly #heldEvents: HeldEvents;
   readonly #decoder = new Decoder({ onProblem: (problem) => this.#problem(problem) });
-  readonly #inboxes = new Set<Inbox>();
+  readonly #iterators = new Set<IteratorBuffer>();
   readonly #parameters: TimedScanner<ParameterChange>;
   readonly #controllers: TimedScanner<ControllerChange>;
   #lastTime = -Infinity;
   #closed: Promise<void> | undefined;
 
-  /** Makes an input, and gives the system the binding that opens it. */
+  /** Makes an input, and gives the system the lifecycle that opens it. */
   static create(
-    setup: BindingSetup,
+    setup: PortSetup,
     options: InputOptions,
-  ): { port: Input; binding: Binding<InputConnection> } {
+  ): { port: Input; lifecycle: PortLifecycle<InputConnection> } {
     const port = new InputPort(setup, options);
-    return { port, binding: port.#binding };
+    return { port, lifecycle: port.#lifecycle };
   }
 
   constructor(
-    setup: BindingSetup,
+    setup: PortSetup,
     { scanTimeout: timeout = DEFAULT_SCAN_TIMEOUT, lsbFirst }: InputOptions,
   ) {
     checkDuration("open an input", "scanTimeout", timeout);
-    this.#binding = new Binding(setup, {
+    this.#lifecycle = new PortLifecycle(setup, {
       open: (port, portLink) => {
         const link: InputLink = {
           ...portLink,
           receive: (bytes, time) => this.#receive(bytes, time),
           overflow: (dropped) => {
             this.#decoder.reset();
-            this.#gate.pass(() => this.#gap(dropped));
+            this.#heldEvents.pass(() => this.#gap(dropped));
           },
         };
         const { driver, query } = setup;
@@ -67,14 +67,14 @@ export class InputPort implements Input {
       },
       disconnected: (error, isFinal) => {
         this.#decoder.end();
-        this.#gate.pass(() => this.#disconnected(error, isFinal));
+        this.#heldEvents.pass(() => this.#disconnected(error, isFinal));
       },
-      reconnected: () => this.#gate.pass(() => this.#events.emit("reconnect", this.#stamp())),
+      reconnected: () => this.#heldEvents.pass(() => this.#events.emit("reconnect", this.#stamp())),
     });
-    const port = this.name = this.#binding.name;
+    const port = this.name = this.#lifecycle.name;
     this.scheduler = setup.scheduler;
     const runner = runnerOf(setup.scheduler);
-    this.#gate = new Gate(runner, (dropped) => this.#gap(dropped));
+    this.#heldEvents = new HeldEvents(runner, (dropped) => this.#gap(dropped));
     const host = { runner, timeout, catchUp: () => this.#catchUp() };
     this.#parameters = new TimedScanner(new ParameterScanner({ timeout }), {
       ...host,
@@ -88,7 +88,7 @@ export class InputPort implements Input {
   }
 
   get state(): PortState {
-    return this.#binding.state;
+    return this.#lifecycle.state;
   }
 
   on<Type extends keyof InputEvents>(
@@ -96,7 +96,7 @@ export class InputPort implements Input {
     listener: (event: InputEvents[Type]) => unknown,
     options?: ListenOptions,
   ): () => void {
-    if (this.state === "closed") throw this.#binding.refusal("listen to");
+    if (this.state === "closed") throw this.#lifecycle.refusal("listen to");
     return this.#events.on(type, listener, options);
   }
 
@@ -104,18 +104,18 @@ export class InputPort implements Input {
     type: Type,
     options: WaitOptions<InputEvents[Type]> = {},
   ): Promise<InputEvents[Type]> {
-    return waitOnPort<InputEvents, Type>(this, this.#binding, type, options);
+    return waitOnPort<InputEvents, Type>(this, this.#lifecycle, type, options);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent> {
-    if (this.state === "closed") throw this.#binding.refusal("read from");
-    const inbox: Inbox = new Inbox(
+    if (this.state === "closed") throw this.#lifecycle.refusal("read from");
+    const iterator: IteratorBuffer = new IteratorBuffer(
       runnerOf(this.scheduler),
       (dropped) => this.#overflow(dropped),
-      () => this.#inboxes.delete(inbox),
+      () => this.#iterators.delete(iterator),
     );
-    this.#inboxes.add(inbox);
-    return inbox;
+    this.#iterators.add(iterator);
+    return iterator;
   }
 
   close(): Promise<void> {
@@ -128,12 +128,12 @@ export class InputPort implements Input {
 
   #close(error?: Error): Promise<void> {
     if (this.#closed !== undefined) return this.#closed;
-    this.#closed = this.#binding.release();
-    this.#gate.clear();
+    this.#closed = this.#lifecycle.release();
+    this.#heldEvents.clear();
     this.#parameters.stop();
     this.#controllers.stop();
-    for (const inbox of this.#inboxes) inbox.end(error);
-    this.#inboxes.clear();
+    for (const iterator of this.#iterators) iterator.end(error);
+    this.#iterators.clear();
     this.#events.emit("close", this.#stamp());
     this.#events.removeAll();
     return this.#closed;
@@ -145,14 +145,14 @@ export class InputPort implements Input {
     for (const message of this.#decoder.decode(bytes)) {
       if (this.#closed !== undefined) return;
       const event = { message, time, port: this.name };
-      if (this.#gate.isOpen) this.#deliver(event);
-      else this.#gate.hold(() => this.#deliver(event), sysexBytes(event));
+      if (this.#heldEvents.isOpen) this.#deliver(event);
+      else this.#heldEvents.hold(() => this.#deliver(event), sysexBytes(event));
     }
   }
 
   #deliver(event: MidiEvent): void {
     const { message, time } = event;
-    for (const inbox of this.#inboxes) inbox.push(event);
+    for (const iterator of this.#iterators) iterator.push(event);
     this.#events.emit("message", event);
     this.#events.emit(message.type, event as never);
     if (message.type === "noteOn" || message.type === "noteOff") {
@@ -166,8 +166,8 @@ export class InputPort implements Input {
   }
 
   #catchUp(): boolean {
-    this.#binding.connection?.flush?.();
-    return this.#gate.isOpen;
+    this.#lifecycle.connection?.flush?.();
+    return this.#heldEvents.isOpen;
   }
 
   #problem(problem: DecodeProblem): void {
@@ -175,12 +175,12 @@ export class InputPort implements Input {
     const tell = (): void => {
       // Noise on a cable is no news to a script that did not ask; a whole message lost is.
       if (this.#events.emit("problem", event) || problem.kind !== "sysexTooLong") return;
-      this.#binding.setup.report(
+      this.#lifecycle.setup.report(
         new Error(`Dropped a SysEx on input ${quote(this.name)} as it is longer than 1 MiB`),
       );
     };
-    if (this.#gate.isOpen) tell();
-    else this.#gate.hold(tell, 0);
+    if (this.#heldEvents.isOpen) tell();
+    else this.#heldEvents.hold(tell, 0);
   }
 
   /** Messages are missing here, so no half of a value may be joined with what follows. */
@@ -192,7 +192,7 @@ export class InputPort implements Input {
 
   #overflow(dropped: number): void {
     if (this.#events.emit("overflow", { ...this.#stamp(), dropped })) return;
-    this.#binding.setup.report(
+    this.#lifecycle.setup.report(
       new Error(`Dropped ${dropped} messages on input ${quote(this.name)} as a buffer was full`),
     );
   }
@@ -200,10 +200,10 @@ export class InputPort implements Input {
   #disconnected(error: Error, isFinal: boolean): void {
     this.#gap(0);
     // A system that closes takes its own virtual outputs from under its inputs.
-    if (this.#binding.setup.isClosing()) return void this.#close();
+    if (this.#lifecycle.setup.isClosing()) return void this.#close();
     const wasHeard = this.#events.emit("disconnect", { ...this.#stamp(), error });
     if (!isFinal) return;
-    if (!wasHeard && this.#inboxes.size === 0) this.#binding.setup.report(error);
+    if (!wasHeard && this.#iterators.size === 0) this.#lifecycle.setup.report(error);
     this.#close(error);
   }
 

@@ -1,6 +1,5 @@
 export type * from "./driver.ts";
 export type { ListenOptions } from "./emitter.ts";
 export type * from "./events.ts";
-export * from "./loopback.ts";
 export * from "./ports.ts";
 export { MidiSystem, type MidiSystemOptions } from "./system.ts";

@@ -7,12 +7,13 @@ import { dueTime, NO_DURATION, noteDuration } from "../schedule/job.ts";
 import { checkRoom } from "../schedule/limits.ts";
 import { markSelfTimed, type Scheduler } from "../schedule/scheduler.ts";
 import type { Task } from "../schedule/task.ts";
-import { Binding, type BindingSetup } from "./binding.ts";
+import { PortLifecycle, type PortSetup } from "./port_lifecycle.ts";
+import { createTransmitter } from "./create_transmitter.ts";
 import type { OutputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { OutputEvents, PortEvent, PortState } from "./events.ts";
 import type { Output, OutputOptions, PlayNoteOptions, SendOptions, WaitOptions } from "./ports.ts";
-import { createTransmitter, type Transmitter } from "./transmitter.ts";
+import type { Transmitter } from "./transmitter.ts";
 import { waitOnPort } from "./wait_for.ts";
 
 const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
@@ -21,7 +22,7 @@ const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
 export class OutputPort implements Output {
   readonly name: string;
   readonly scheduler: Scheduler;
-  readonly #binding: Binding<OutputConnection>;
+  readonly #lifecycle: PortLifecycle<OutputConnection>;
   readonly #transmitter: Transmitter;
   readonly #events: Emitter<OutputEvents>;
   readonly #sendAction: string;
@@ -31,16 +32,16 @@ export class OutputPort implements Output {
   #isAccepting = true;
   #closed: Promise<void> | undefined;
 
-  /** Makes an output, and gives the system the binding that opens it. */
+  /** Makes an output, and gives the system the lifecycle that opens it. */
   static create(
-    setup: BindingSetup,
+    setup: PortSetup,
     options: OutputOptions,
-  ): { port: Output; binding: Binding<OutputConnection> } {
+  ): { port: Output; lifecycle: PortLifecycle<OutputConnection> } {
     const port = new OutputPort(setup, options);
-    return { port, binding: port.#binding };
+    return { port, lifecycle: port.#lifecycle };
   }
 
-  constructor(setup: BindingSetup, { bytesPerSecond }: OutputOptions) {
+  constructor(setup: PortSetup, { bytesPerSecond }: OutputOptions) {
     if (
       bytesPerSecond !== undefined && !(typeof bytesPerSecond === "number" && bytesPerSecond >= 1)
     ) {
@@ -49,7 +50,7 @@ export class OutputPort implements Output {
     const { driver, query, scheduler, report } = setup;
     const transmitter = createTransmitter(driver, scheduler, report, this.#reportDropped);
     this.#transmitter = transmitter;
-    this.#binding = new Binding(setup, {
+    this.#lifecycle = new PortLifecycle(setup, {
       open: (port, link) =>
         port ? driver.openOutput?.(port, link) : driver.createOutput?.(query, link),
       attach: (connection) => {
@@ -60,7 +61,7 @@ export class OutputPort implements Output {
       disconnected: (error, isFinal) => this.#disconnected(error, isFinal),
       reconnected: () => void this.#reconnected(),
     });
-    this.name = this.#binding.name;
+    this.name = this.#lifecycle.name;
     this.scheduler = scheduler;
     this.#sendAction = `send to output ${quote(this.name)}`;
     this.#events = new Emitter(["disconnect", "reconnect", "clear", "close"], report);
@@ -68,7 +69,7 @@ export class OutputPort implements Output {
   }
 
   get state(): PortState {
-    return this.#closed === undefined ? this.#binding.state : "closed";
+    return this.#closed === undefined ? this.#lifecycle.state : "closed";
   }
 
   send(message: Message | readonly Message[], options: SendOptions = {}): Task {
@@ -86,7 +87,7 @@ export class OutputPort implements Output {
   }
 
   async drain(): Promise<void> {
-    if (this.state !== "open") throw this.#binding.refusal("drain");
+    if (this.state !== "open") throw this.#lifecycle.refusal("drain");
     await this.#drain();
   }
 
@@ -102,7 +103,7 @@ export class OutputPort implements Output {
     type: Type,
     options: WaitOptions<OutputEvents[Type]> = {},
   ): Promise<OutputEvents[Type]> {
-    return waitOnPort<OutputEvents, Type>(this, this.#binding, type, options);
+    return waitOnPort<OutputEvents, Type>(this, this.#lifecycle, type, options);
   }
 
   on<Type extends keyof OutputEvents>(
@@ -110,7 +111,7 @@ export class OutputPort implements Output {
     listener: (event: OutputEvents[Type]) => unknown,
     options?: ListenOptions,
   ): () => void {
-    if (!this.#isAccepting) throw this.#binding.refusal("listen to");
+    if (!this.#isAccepting) throw this.#lifecycle.refusal("listen to");
     return this.#events.on(type, listener, options);
   }
 
@@ -130,7 +131,7 @@ export class OutputPort implements Output {
 
   #clear(isPanic: boolean): void {
     // While close() waits for what is scheduled, this is the way to cut that short.
-    if (this.#binding.state === "closed") throw this.#binding.refusal("clear");
+    if (this.#lifecycle.state === "closed") throw this.#lifecycle.refusal("clear");
     this.#transmitter.clear(isPanic);
     this.#events.emit("clear", this.#stamp());
   }
@@ -161,7 +162,7 @@ export class OutputPort implements Output {
 
   /** Throws unless the output takes this much. Gives the time at which it is due. */
   #admit(count: number, bytes: number, at: number | undefined): number {
-    if (!this.#isAccepting) throw this.#binding.refusal("send to");
+    if (!this.#isAccepting) throw this.#lifecycle.refusal("send to");
     checkRoom(this.#sendAction, this.#transmitter, bytes, count);
     return dueTime("send", at, this.scheduler.clock.now());
   }
@@ -176,15 +177,15 @@ export class OutputPort implements Output {
 
   async #finish(): Promise<void> {
     try {
-      if (this.#binding.state === "open") {
+      if (this.#lifecycle.state === "open") {
         await this.#drain();
         this.#transmitter.clear(false);
         await this.#drain();
-      } else if (this.#binding.setup.reconnect) {
+      } else if (this.#lifecycle.setup.reconnect) {
         this.#reportDropped(this.#transmitter.queued + await this.#transmitter.takeDropped());
       }
     } finally {
-      await this.#binding.release();
+      await this.#lifecycle.release();
       this.#transmitter.dispose();
       this.#events.removeAll();
     }
@@ -196,8 +197,8 @@ export class OutputPort implements Output {
     this.#waiting.clear();
     const wasHeard = this.#events.emit("disconnect", { ...this.#stamp(), error });
     if (!isFinal) return;
-    if (!wasHeard && !wasAwaited) this.#binding.setup.report(error);
-    this.close().catch(this.#binding.setup.report);
+    if (!wasHeard && !wasAwaited) this.#lifecycle.setup.report(error);
+    this.close().catch(this.#lifecycle.setup.report);
   }
 
   async #reconnected(): Promise<void> {
@@ -207,7 +208,7 @@ export class OutputPort implements Output {
   }
 
   readonly #reportDropped = (count: number): void => {
-    const { report, reconnect } = this.#binding.setup;
+    const { report, reconnect } = this.#lifecycle.setup;
     // An output that does not reconnect has reported its loss as a whole.
     if (count === 0 || !reconnect) return;
     const what = `${count} message${count === 1 ? "" : "s"} for output ${quote(this.name)}`;

@@ -2,7 +2,12 @@ import { type Clock, systemClock } from "../clock/clock.ts";
 import { waitOnClock } from "../clock/virtual_clock.ts";
 import { checkFunction, checkOptions, quote } from "../message/check.ts";
 import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
-import { type Binding, type BindingSetup, ClosedPortError, LostPortError } from "./binding.ts";
+import {
+  ClosedPortError,
+  LostPortError,
+  type PortLifecycle,
+  type PortSetup,
+} from "./port_lifecycle.ts";
 import { Directory, type Listed } from "./directory.ts";
 import type { Direction, Driver, InputConnection } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
@@ -22,11 +27,11 @@ export interface MidiSystemOptions {
 /** The key under which a driver learns of a loss that nothing in the script listened for. */
 export const ON_UNHEARD_LOSS: unique symbol = Symbol("onUnheardLoss");
 
-type AnyBinding = Binding<InputConnection>;
+type AnyLifecycle = PortLifecycle<InputConnection>;
 type Factory<Opened, Options> = (
-  setup: BindingSetup,
+  setup: PortSetup,
   options: Options,
-) => { port: Opened; binding: AnyBinding };
+) => { port: Opened; lifecycle: AnyLifecycle };
 
 // JACK lists a program's ports before they can be connected.
 const RETRIES_WHEN_WAITING = 20;
@@ -49,7 +54,7 @@ export class MidiSystem implements AsyncDisposable {
     (error, type) => type === "error" ? console.error(error) : this.#report(error),
     () => this.#updateKeepAlive(),
   );
-  readonly #ports = new Map<AnyBinding, Input | Output>();
+  readonly #ports = new Map<AnyLifecycle, Input | Output>();
   readonly #finder: Finder;
   #failure: Error | undefined;
   #closed: Promise<void> | undefined;
@@ -138,7 +143,7 @@ export class MidiSystem implements AsyncDisposable {
     const closing = Promise.allSettled(outputs.map((output) => output.close()));
     closeScheduler(this.scheduler);
     const results = await closing;
-    for (const binding of this.#ports.keys()) binding.connection?.flush?.();
+    for (const lifecycle of this.#ports.keys()) lifecycle.connection?.flush?.();
     await Promise.all([...this.#ports.values()].map((port) => port.close()));
     try {
       await this.#driver.close?.();
@@ -185,7 +190,7 @@ export class MidiSystem implements AsyncDisposable {
     checkPortName(`create an ${direction}`, query);
     checkOptions(`open an ${direction}`, options);
     this.#checkUsable(`open ${direction} ${quote(query)}`);
-    const { port, binding } = create({
+    const { port, lifecycle } = create({
       scheduler: this.scheduler,
       driver: this.#driver,
       directory: this.#directory,
@@ -196,13 +201,13 @@ export class MidiSystem implements AsyncDisposable {
       reconnect: listed !== undefined && options.reconnect === true,
       isClosing: () => this.#closed !== undefined,
       onRelease: () => {
-        this.#ports.delete(binding);
+        this.#ports.delete(lifecycle);
         this.#updateKeepAlive();
       },
     }, options);
-    this.#ports.set(binding, port);
+    this.#ports.set(lifecycle, port);
     try {
-      await binding.open();
+      await lifecycle.open();
     } catch (error) {
       await port.close();
       throw error;
@@ -237,7 +242,7 @@ export class MidiSystem implements AsyncDisposable {
     // While the system closes, a failure matters only if it costs messages; then close() rejects.
     if (this.#closed === undefined) this.#report(error);
     this.#finder.giveUp(this.#refusal("wait for a port"));
-    for (const binding of [...this.#ports.keys()]) binding.lose(error, true);
+    for (const lifecycle of [...this.#ports.keys()]) lifecycle.lose(error, true);
     this.#updateKeepAlive();
   }
 

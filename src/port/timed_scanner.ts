@@ -75,13 +75,13 @@ export class TimedScanner<Result> {
   readonly #onDeadline = (): void => {
     const { runner } = this.#host;
     const task = this.#task;
-    const now = runner.agenda.clock.now();
+    const now = runner.timers.clock.now();
     // The other half may have come in time, and be waiting behind this timer.
     if (this.#host.catchUp()) this.#pollUntil(now, true);
     if (this.#task !== task) return;
     const next = this.#waits.at(0)?.deadline;
     this.#task = next === undefined
       ? undefined
-      : runner.add(Math.max(next, runner.agenda.clock.now()), this.#onDeadline, 0, true);
+      : runner.add(Math.max(next, runner.timers.clock.now()), this.#onDeadline, 0, true);
   };
 }

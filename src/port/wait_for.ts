@@ -1,6 +1,6 @@
 import type { Clock } from "../clock/clock.ts";
 import { checkDuration, checkFunction, checkOptions, quote } from "../message/check.ts";
-import type { Binding } from "./binding.ts";
+import type { PortLifecycle } from "./port_lifecycle.ts";
 import type { InputConnection } from "./driver.ts";
 import type { PortEvents } from "./events.ts";
 import type { Port, WaitOptions } from "./ports.ts";
@@ -51,16 +51,16 @@ export function waitForEvent<Event>(
 /** The next event of a type on a port. It rejects if the port closes first. */
 export function waitOnPort<Events extends PortEvents, Type extends keyof Events & string>(
   port: Port<Events>,
-  binding: Binding<InputConnection>,
+  lifecycle: PortLifecycle<InputConnection>,
   type: Type,
   options: WaitOptions<Events[Type]>,
 ): Promise<Events[Type]> {
   checkOptions("wait for an event", options);
   return waitForEvent({
     clock: port.scheduler.clock,
-    what: `${type} on ${binding.setup.direction} ${quote(port.name)}`,
+    what: `${type} on ${lifecycle.setup.direction} ${quote(port.name)}`,
     listen: (listener) => port.on(type, listener),
-    onEnd: (fail) => port.on("close", () => fail(binding.refusal(`wait for ${type} on`))),
-    catchUp: () => binding.connection?.flush?.(),
+    onEnd: (fail) => port.on("close", () => fail(lifecycle.refusal(`wait for ${type} on`))),
+    catchUp: () => lifecycle.connection?.flush?.(),
   }, options);
 }

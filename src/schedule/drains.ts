@@ -5,7 +5,7 @@ interface Waiter {
   readonly done: () => void;
 }
 
-/** Those who wait for the jobs that were in a lane when they asked, and for no later ones. */
+/** Those who wait for the jobs that were in a queue when they asked, and for no later ones. */
 export class Drains {
   #waiters: Waiter[] = [];
 

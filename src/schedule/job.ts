@@ -13,7 +13,7 @@ export type Phase = typeof WAITING | typeof SOUNDING | typeof OVER;
 /** The duration of a job that is a single message. */
 export const NO_DURATION = -1;
 
-/** What a job needs of the lane that carries it. */
+/** What a job needs of the queue that carries it. */
 export interface Carrier {
   fallDue(job: Job): void;
   cancel(job: Job): boolean;
@@ -25,7 +25,7 @@ export class Job implements Entry, Task {
   wire: Wire;
   /** When the message is due. */
   readonly at: number;
-  /** Its time in the agenda: `at`, and after that the end of a note. */
+  /** Its time in the timers: `at`, and after that the end of a note. */
   time: number;
   readonly duration: number;
   /** Whether the caller gave a time, as against sending at once. */
@@ -33,7 +33,7 @@ export class Job implements Entry, Task {
   phase: Phase = WAITING;
   order = 0;
   position = NOT_QUEUED;
-  /** Its index in the lane's set. */
+  /** Its index in the queue's set. */
   place = 0;
   hasFallenDue = false;
 
@@ -58,7 +58,7 @@ export class Job implements Entry, Task {
     return true;
   }
 
-  /** Called once, when the lane is done with the job. */
+  /** Called once, when the queue is done with the job. */
   retire(): void {}
 }
 

@@ -1,6 +1,6 @@
 import type { Job } from "./job.ts";
 
-/** The unfinished jobs of one lane. A `Set` would pause to rehash a million of them. */
+/** The unfinished jobs of one queue. A `Set` would pause to rehash a million of them. */
 export class JobSet {
   readonly #jobs: Job[] = [];
 

@@ -1,5 +1,5 @@
 import { badNumber } from "../message/check.ts";
-import type { Agenda } from "./agenda.ts";
+import type { TimerQueue } from "./timer_queue.ts";
 import { Fifo } from "./fifo.ts";
 import { type FunctionTask, NEVER, type Task } from "./task.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
@@ -34,17 +34,17 @@ class Call implements Entry, Task {
   }
 }
 
-/** Runs function tasks on an agenda, and holds them back while the scheduler is synchronized. */
+/** Runs function tasks on an timers, and holds them back while the scheduler is synchronized. */
 export class Runner {
-  readonly agenda: Agenda;
+  readonly timers: TimerQueue;
   readonly report: (error: unknown) => void;
   readonly #held = new Fifo<Call>();
   #depth = 0;
   #live = 0;
   #isClosed = false;
 
-  constructor(agenda: Agenda, report: (error: unknown) => void) {
-    this.agenda = agenda;
+  constructor(timers: TimerQueue, report: (error: unknown) => void) {
+    this.timers = timers;
     this.report = report;
   }
 
@@ -66,7 +66,7 @@ export class Runner {
 
   /** Runs a function of the library's own as soon as nothing holds it back. */
   soon(run: () => void): Task {
-    return this.add(this.agenda.clock.now(), run, 0, true);
+    return this.add(this.timers.clock.now(), run, 0, true);
   }
 
   hold(): void {
@@ -76,14 +76,14 @@ export class Runner {
   letGo(): void {
     if (--this.#depth > 0) return;
     // They keep their time and order, so they run as they would have, only later.
-    for (const call of this.#held.takeAll()) if (call.run !== undefined) this.agenda.add(call);
+    for (const call of this.#held.takeAll()) if (call.run !== undefined) this.timers.add(call);
   }
 
   /** Cancels the user's tasks, for good. */
   close(): void {
     this.#isClosed = true;
     const held = this.#held.takeAll();
-    for (const entry of [...held, ...this.agenda.dueBy(Infinity)]) {
+    for (const entry of [...held, ...this.timers.dueBy(Infinity)]) {
       if (entry instanceof Call && !entry.isInternal) this.cancel(entry);
     }
     for (const call of held) if (call.run !== undefined) this.#held.push(call);
@@ -93,7 +93,7 @@ export class Runner {
     if (call.run === undefined) return false;
     call.run = undefined;
     this.#live--;
-    this.agenda.remove(call);
+    this.timers.remove(call);
     return true;
   }
 
@@ -131,7 +131,7 @@ export class Runner {
   #queue(call: Call, time: number): void {
     call.scheduledFor = time;
     call.time = time - call.lookahead;
-    call.order = this.agenda.nextOrder();
-    this.agenda.add(call);
+    call.order = this.timers.nextOrder();
+    this.timers.add(call);
   }
 }

@@ -2,9 +2,9 @@ import { type Clock, systemClock } from "../clock/clock.ts";
 import { checkDuration, checkFunction, checkOptions, show } from "../message/check.ts";
 import { fromWire, toWire, wireLength } from "../message/packed.ts";
 import type { Message, NoteOn } from "../message/types.ts";
-import { Agenda } from "./agenda.ts";
+import { TimerQueue } from "./timer_queue.ts";
 import { dueTime, Job, NO_DURATION, noteDuration } from "./job.ts";
-import { Lane } from "./lane.ts";
+import { OutputQueue } from "./output_queue.ts";
 import { checkRoom, MAX_QUEUED } from "./limits.ts";
 import { Runner } from "./runner.ts";
 import type { FunctionTask, MessageTarget, MessageTask, NoteTask, Task } from "./task.ts";
@@ -25,8 +25,8 @@ interface SelfTimed extends MessageTarget {
 }
 
 const selfTimed = new WeakSet<object>();
-/** The lanes of plain targets, as against those of outputs on the same agenda. */
-const plainLanes = new WeakSet<Lane>();
+/** The queues of plain targets, as against those of outputs on the same timers. */
+const plainLanes = new WeakSet<OutputQueue>();
 
 /** Makes schedulers on the same clock hand this target its messages ahead of time. */
 export function markSelfTimed(target: SelfTimed): void {
@@ -59,7 +59,7 @@ export class Scheduler {
   /** The clock that all times are on. */
   readonly clock: Clock;
   readonly #runner: Runner;
-  readonly #lanes = new WeakMap<MessageTarget, Lane>();
+  readonly #queues = new WeakMap<MessageTarget, OutputQueue>();
   #isClosed = false;
 
   /** Makes a scheduler with nothing in it. */
@@ -69,7 +69,7 @@ export class Scheduler {
     checkFunction("create a scheduler", "clock.setTimer", clock?.setTimer);
     checkFunction("create a scheduler", "onError", onError);
     this.clock = clock;
-    this.#runner = new Runner(new Agenda(clock), (error) => {
+    this.#runner = new Runner(new TimerQueue(clock), (error) => {
       try {
         onError(error);
       } catch (second) {
@@ -140,17 +140,17 @@ export class Scheduler {
     }
     const wire = toWire("schedule", message);
     const length = duration === undefined ? NO_DURATION : noteDuration(wire, duration);
-    const lane = this.#lanes.get(to) ?? this.#openLane(to);
-    checkRoom("schedule a message for this target", lane, wireLength(wire));
-    const job = new Job(lane, wire, at, length, true);
-    lane.add(job);
+    const queue = this.#queues.get(to) ?? this.#openLane(to);
+    checkRoom("schedule a message for this target", queue, wireLength(wire));
+    const job = new Job(queue, wire, at, length, true);
+    queue.add(job);
     return job;
   }
 
-  #openLane(target: MessageTarget): Lane {
-    const { agenda, report } = this.#runner;
-    const lane = new Lane(agenda);
-    lane.connect({
+  #openLane(target: MessageTarget): OutputQueue {
+    const { timers, report } = this.#runner;
+    const queue = new OutputQueue(timers);
+    queue.connect({
       write(wire) {
         try {
           const result = target.send(fromWire(wire));
@@ -160,9 +160,9 @@ export class Scheduler {
         }
       },
     });
-    this.#lanes.set(target, lane);
-    plainLanes.add(lane);
-    return lane;
+    this.#queues.set(target, queue);
+    plainLanes.add(queue);
+    return queue;
   }
 
   static {
@@ -170,9 +170,9 @@ export class Scheduler {
     closeScheduler = (scheduler) => {
       scheduler.#isClosed = true;
       scheduler.#runner.close();
-      const jobs = scheduler.#runner.agenda.dueBy(Infinity).filter((entry) => entry instanceof Job);
-      for (const lane of new Set(jobs.map((job) => job.carrier))) {
-        if (lane instanceof Lane && plainLanes.has(lane)) lane.clear();
+      const jobs = scheduler.#runner.timers.dueBy(Infinity).filter((entry) => entry instanceof Job);
+      for (const queue of new Set(jobs.map((job) => job.carrier))) {
+        if (queue instanceof OutputQueue && plainLanes.has(queue)) queue.clear();
       }
     };
   }

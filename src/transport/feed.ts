@@ -30,9 +30,9 @@ export interface Source<Own extends Step> {
 const AHEAD_MS = 1000;
 const TOP_UP_MS = 100;
 /** Later than this, a source waits for the script instead of sending all it missed in one burst. */
-const MOST_LATE_MS = 100;
+const MAX_LATE_MS = 100;
 /** A sixteenth of an output's queue, in messages and in bytes, so that others can share it. */
-const MOST_WEIGHT = 2 ** 16;
+const MAX_WEIGHT = 2 ** 16;
 const BYTES_A_WEIGHT = 64;
 /** The pause after an output was found to be behind: making room again at once would gain little. */
 const BACKLOG_PAUSE_MS = 500;
@@ -66,11 +66,11 @@ export class Feed<Own extends Step> {
     const { clock } = this.#output.scheduler;
     const source = this.#source;
     const now = clock.now();
-    if (this.#weight >= MOST_WEIGHT) this.#makeRoom(now);
+    if (this.#weight >= MAX_WEIGHT) this.#makeRoom(now);
     let hasRoom = this.#sendWaiting();
     for (let at; (at = source.nextAt()) <= now + AHEAD_MS;) {
-      if (now - at > MOST_LATE_MS) source.delay(now - at);
-      if (!hasRoom || this.#weight >= MOST_WEIGHT) break;
+      if (now - at > MAX_LATE_MS) source.delay(now - at);
+      if (!hasRoom || this.#weight >= MAX_WEIGHT) break;
       const step = source.take();
       hasRoom = this.#send(step);
       if (!hasRoom) this.#waiting.push(step);
@@ -133,7 +133,7 @@ export class Feed<Own extends Step> {
     for (const step of [...cancelled, ...this.#waiting.takeAll()]) this.#waiting.push(step);
     this.#sendWaiting();
     for (const step of happened) this.#source.happened(step);
-    if (cancelled[0]?.at < now - MOST_LATE_MS) this.#nextRoomAt = now + BACKLOG_PAUSE_MS;
+    if (cancelled[0]?.at < now - MAX_LATE_MS) this.#nextRoomAt = now + BACKLOG_PAUSE_MS;
   }
 
   #sendWaiting(): boolean {

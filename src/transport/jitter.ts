@@ -10,7 +10,7 @@ export interface Jitter {
 /** The span, in pulses, by which jitter that adds up is told from jitter that cancels out. */
 export const SPAN = 8;
 /** No sender is taken to be more uneven than this share of a pulse: 19 or 22 ms, at random. */
-const MOST_UNEVEN = 0.075;
+const MAX_UNEVEN = 0.075;
 /** Among this many intervals, jitter that seems to cancel out may yet all add up. */
 const DOUBT = 3 * SPAN;
 /** It takes more to believe in a change that brought no interval of a new length. */
@@ -44,7 +44,7 @@ export function largestJump(times: readonly number[], first: number): number {
 function split(times: readonly number[], count: number, single: number, doubt: number): Jitter {
   const measured = Math.max(0, (variance(times, 0, count, SPAN) - single) / (SPAN - 1));
   const margin = single * doubt / count;
-  const most = (MOST_UNEVEN * (times[count] - times[0]) / count) ** 2;
+  const most = (MAX_UNEVEN * (times[count] - times[0]) / count) ** 2;
   const adding = Math.min(Math.min(single, measured * 1.5) + margin, most);
   return { adding, cancelling: Math.max(0, single - adding) };
 }

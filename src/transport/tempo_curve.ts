@@ -4,7 +4,7 @@ import { badNumber } from "../message/check.ts";
 /** Beat clock has this many pulses in a quarter note. */
 export const PULSES_A_BEAT = 24;
 
-const MOST_CHANGES = 2 ** 16;
+const MAX_CHANGES = 2 ** 16;
 
 interface Segment {
   readonly at: number;
@@ -36,9 +36,9 @@ export class TempoCurve {
   change(at: number, bpm: number, now: number): void {
     const segments = this.#segments;
     segments.splice(0, this.#indexAt(now));
-    if (segments.length > MOST_CHANGES) {
+    if (segments.length > MAX_CHANGES) {
       throw new RangeError(
-        `Cannot set the tempo as the limit of ${MOST_CHANGES} changes is reached`,
+        `Cannot set the tempo as the limit of ${MAX_CHANGES} changes is reached`,
       );
     }
     const first = this.#indexAt(at) + 1;

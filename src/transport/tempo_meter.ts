@@ -3,8 +3,8 @@
 import { cancellingShare, jitterBefore, largestJump, SPAN } from "./jitter.ts";
 
 /** Sixteen beats. With pulses 19 to 22 ms apart, that brings the error to about 0.3 BPM. */
-const MOST_INTERVALS = 384;
-const LEAST_INTERVALS = 6;
+const MAX_INTERVALS = 384;
+const MIN_INTERVALS = 6;
 /** A change is looked for this far back. */
 const LONGEST_TAIL = 48;
 /** Standard deviations by which recent pulses must miss, and how many times in a row. */
@@ -30,7 +30,7 @@ export class TempoMeter {
     if (this.#isPartOfGap(interval)) return;
     const times = this.#times;
     times.push(times[times.length - 1] + interval);
-    if (times.length > MOST_INTERVALS + 1) times.shift();
+    if (times.length > MAX_INTERVALS + 1) times.shift();
     const change = this.#findChange();
     this.#misses = change === undefined ? 0 : this.#misses + 1;
     if (change !== undefined) {
@@ -40,7 +40,7 @@ export class TempoMeter {
       times.splice(0, change + 1);
       this.#misses = 0;
     }
-    if (times.length > LEAST_INTERVALS) this.period = this.#average() || this.period;
+    if (times.length > MIN_INTERVALS) this.period = this.#average() || this.period;
   }
 
   /** Forgets the pulses, but keeps the reading until there is a new one. */
@@ -52,7 +52,7 @@ export class TempoMeter {
   /** A hitch in the sender, and the rush of pulses that may follow it, say nothing of the tempo. */
   #isPartOfGap(interval: number): boolean {
     const { period } = this;
-    if (period === undefined || this.#times.length <= LEAST_INTERVALS) return false;
+    if (period === undefined || this.#times.length <= MIN_INTERVALS) return false;
     const excess = interval - period;
     if (excess > Math.max(period / 2, LONGEST_DELAY_MS)) {
       this.#gap += excess;

@@ -10,8 +10,8 @@ import type {
   InputLink,
   OutputConnection,
   PortLink,
-} from "./driver.ts";
-import { listNames } from "./port_name.ts";
+} from "../port/driver.ts";
+import { listNames } from "../port/port_name.ts";
 
 /** What is written to a cable reaches all who listen to it. */
 interface Cable {

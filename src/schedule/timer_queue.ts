@@ -2,10 +2,10 @@ import type { Clock } from "../clock/clock.ts";
 import { type Entry, TaskQueue } from "./task_queue.ts";
 
 // A task that keeps falling due must not starve the rest of the program.
-const MOST_ENTRIES_A_TURN = 4096;
+const MAX_ENTRIES_A_TURN = 4096;
 
 /** A task queue that fires its entries on a clock, with one timer for them all. */
-export class Agenda {
+export class TimerQueue {
   readonly clock: Clock;
   readonly #queue = new TaskQueue();
   #lastOrder = 0;
@@ -50,7 +50,7 @@ export class Agenda {
     const now = this.clock.now();
     this.#isRunning = true;
     try {
-      for (let left = MOST_ENTRIES_A_TURN; left > 0 && this.#queue.nextTime <= now; left--) {
+      for (let left = MAX_ENTRIES_A_TURN; left > 0 && this.#queue.nextTime <= now; left--) {
         const entry = this.#queue.first as Entry;
         this.#queue.remove(entry);
         entry.fire();

@@ -1,13 +1,13 @@
 import { wireLength } from "../message/packed.ts";
-import type { Agenda } from "./agenda.ts";
+import type { TimerQueue } from "./timer_queue.ts";
 import { Drains } from "./drains.ts";
 import { Fifo } from "./fifo.ts";
 import { type Carrier, Job, NO_DURATION, OVER, SOUNDING, WAITING } from "./job.ts";
 import { JobSet } from "./job_set.ts";
 import { endsNote, keyOf, silenceAll, startsNote } from "./keys.ts";
-import { Line, type Sink } from "./line.ts";
+import { Pacer, type Sink } from "./pacer.ts";
 import { NoteEnds } from "./note_ends.ts";
-import { Sounding } from "./sounding.ts";
+import { HeldNotes } from "./held_notes.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
 
 const TIMING_CLOCK = 0xf8;
@@ -15,15 +15,15 @@ const TIMING_CLOCK = 0xf8;
 const TRANSPORT = new Set([0xf2, 0xfa, 0xfb, 0xfc]);
 
 /**
- * Carries the jobs for one destination, and keeps its notes in order. A job waits in the agenda
- * until it is due, then in the backlog until the line is free; it can be cancelled in both. The
- * same lane serves plain targets, the loopback and the real-time thread.
+ * Carries the jobs for one destination, and keeps its notes in order. A job waits in the timers
+ * until it is due, then in the backlog until the pacer is free; it can be cancelled in both. The
+ * same queue serves plain targets, the loopback and the real-time thread.
  */
-export class Lane implements Carrier {
-  readonly #agenda: Agenda;
+export class OutputQueue implements Carrier {
+  readonly #timers: TimerQueue;
   readonly #backlog = new Fifo<Job>();
-  readonly #line = new Line();
-  readonly #sounding = new Sounding();
+  readonly #pacer = new Pacer();
+  readonly #heldNotes = new HeldNotes();
   readonly #drains = new Drains();
   readonly #retry: Entry = { time: 0, order: 0, position: NOT_QUEUED, fire: () => this.flush() };
   readonly #jobs = new JobSet();
@@ -36,11 +36,11 @@ export class Lane implements Carrier {
   #reserved = 0;
   #queuedBytes = 0;
   #dropped = 0;
-  /** While set, only what the line has taken already goes out. */
+  /** While set, only what the pacer has taken already goes out. */
   isPaused = false;
 
-  constructor(agenda: Agenda) {
-    this.#agenda = agenda;
+  constructor(timers: TimerQueue) {
+    this.#timers = timers;
   }
 
   /** Jobs that have not finished. */
@@ -52,15 +52,15 @@ export class Lane implements Carrier {
     return this.#queuedBytes;
   }
 
-  /** Whether something that is due still waits for the line. */
+  /** Whether something that is due still waits for the pacer. */
   get isBehind(): boolean {
-    return this.#line.isConnected && !this.#line.isEmpty;
+    return this.#pacer.isConnected && !this.#pacer.isEmpty;
   }
 
   /** Gives a place in the order to a job that is kept elsewhere, and will be added or forgone. */
   reserve(): number {
     this.#reserved++;
-    return this.#agenda.nextOrder();
+    return this.#timers.nextOrder();
   }
 
   forgo(order: number): void {
@@ -75,7 +75,7 @@ export class Lane implements Carrier {
     job.order = order;
     this.#ends.jobAdded(job);
     // A message for now must not pass one whose timer is merely late.
-    if (job.isTimed || this.#agenda.nextTime <= job.time) this.#agenda.add(job);
+    if (job.isTimed || this.#timers.nextTime <= job.time) this.#timers.add(job);
     else this.fallDue(job);
   }
 
@@ -87,7 +87,7 @@ export class Lane implements Carrier {
     if (job.duration !== NO_DURATION && !job.hasFallenDue) {
       job.hasFallenDue = true;
       job.time += job.duration;
-      this.#agenda.add(job);
+      this.#timers.add(job);
     }
     this.#backlog.push(job);
     this.flush();
@@ -103,7 +103,7 @@ export class Lane implements Carrier {
 
   /** Calls `done` once the jobs that are here now have finished and left. */
   drain(done: () => void): void {
-    this.#drains.add(this.#agenda.nextOrder(), this.queued, done);
+    this.#drains.add(this.#timers.nextOrder(), this.queued, done);
     this.flush();
   }
 
@@ -111,32 +111,32 @@ export class Lane implements Carrier {
   clear(isPanic = false): void {
     this.#backlog.takeAll();
     for (const job of this.#jobs.toArray()) if (job.phase === WAITING) this.#retire(job);
-    this.release(isPanic && this.#line.isConnected ? silenceAll() : []);
+    this.release(isPanic && this.#pacer.isConnected ? silenceAll() : []);
   }
 
   /** Ends the notes that sound and lifts the pedals, ahead of the backlog and of any SysEx. */
   release(andThen: readonly number[] = []): void {
-    this.#line.dropSysex();
+    this.#pacer.dropSysex();
     this.#endedEarly.clear();
-    const { jobs, releases } = this.#sounding.takeAll();
+    const { jobs, releases } = this.#heldNotes.takeAll();
     for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
-    for (const wire of [...releases, ...andThen]) this.#line.push(wire);
-    if (releases.length + andThen.length > 0) this.#line.hurry(this.#agenda.clock.now());
+    for (const wire of [...releases, ...andThen]) this.#pacer.push(wire);
+    if (releases.length + andThen.length > 0) this.#pacer.hurry(this.#timers.clock.now());
     this.flush();
   }
 
   connect(sink: Sink): void {
-    this.#line.connect(sink);
+    this.#pacer.connect(sink);
     this.flush();
   }
 
   /** Drops what falls due from now on. The note ends that are owed wait for the next sink. */
   disconnect(): void {
-    this.#line.connect(undefined);
-    if (this.#line.dropSysex()) this.#dropped++;
+    this.#pacer.connect(undefined);
+    if (this.#pacer.dropSysex()) this.#dropped++;
     this.release();
     // A device is gone a while before that is noticed, and the note ends of that while are lost.
-    for (const wire of this.#sounding.takeSilence()) this.#line.push(wire);
+    for (const wire of this.#heldNotes.takeSilence()) this.#pacer.push(wire);
   }
 
   /** The number of messages that found no sink, since this was last asked. */
@@ -146,14 +146,14 @@ export class Lane implements Carrier {
     return dropped;
   }
 
-  /** Sends as much as the line takes, and arranges to go on later. */
+  /** Sends as much as the pacer takes, and arranges to go on later. */
   flush(): void {
     // A plain target may schedule or cancel from inside its `send`.
     if (this.#isFlushing) return;
     this.#isFlushing = true;
-    const now = this.#agenda.clock.now();
+    const now = this.#timers.clock.now();
     let retryAt: number | undefined;
-    while ((retryAt = this.#line.flush(now)) === undefined) {
+    while ((retryAt = this.#pacer.flush(now)) === undefined) {
       this.#drains.wake();
       const job = this.isPaused ? undefined : this.#backlog.shift();
       if (job === undefined) break;
@@ -168,18 +168,18 @@ export class Lane implements Carrier {
     const retry = this.#retry;
     if (retry.position !== NOT_QUEUED) {
       if (time !== undefined && retry.time <= time) return;
-      this.#agenda.remove(retry);
+      this.#timers.remove(retry);
     }
     if (time === undefined) return;
     retry.time = time;
-    this.#agenda.add(retry);
+    this.#timers.add(retry);
   }
 
   #overtake(pulse: Job): boolean {
-    if (this.#transports.length > 0 || this.#line.holds(TRANSPORT)) return false;
-    const now = this.#agenda.clock.now();
-    if (!this.#line.mayOvertake(now)) return false;
-    if (pulse.claim(OVER)) this.#line.overtake(TIMING_CLOCK, now);
+    if (this.#transports.length > 0 || this.#pacer.holds(TRANSPORT)) return false;
+    const now = this.#timers.clock.now();
+    if (!this.#pacer.mayOvertake(now)) return false;
+    if (pulse.claim(OVER)) this.#pacer.overtake(TIMING_CLOCK, now);
     this.#retire(pulse);
     return true;
   }
@@ -188,14 +188,14 @@ export class Lane implements Carrier {
     const { wire } = job;
     const isNote = job.duration !== NO_DURATION;
     if (!job.claim(isNote ? SOUNDING : OVER)) return this.#retire(job);
-    if (!this.#line.isConnected) {
+    if (!this.#pacer.isConnected) {
       this.#dropped++;
       return this.#retire(job);
     }
     if (startsNote(wire)) this.#makeWayFor(job);
     else if (endsNote(wire) && !this.#takePlainEnd(keyOf(wire))) return this.#retire(job);
-    if (typeof wire === "number") this.#sounding.track(wire, job);
-    this.#line.push(wire);
+    if (typeof wire === "number") this.#heldNotes.track(wire, job);
+    this.#pacer.push(wire);
     if (isNote) job.phase = SOUNDING;
     else this.#retire(job);
   }
@@ -203,7 +203,7 @@ export class Lane implements Carrier {
   /** Ends the note that sounds on the key of `start`. Plain messages are moved, never added to. */
   #makeWayFor(start: Job): void {
     const key = keyOf(start.wire);
-    const old = this.#sounding.starterOf(key);
+    const old = this.#heldNotes.starterOf(key);
     const isNote = start.duration !== NO_DURATION;
     if (!isNote) this.#endedEarly.delete(key);
     if (old === undefined) return;
@@ -213,15 +213,15 @@ export class Lane implements Carrier {
       const end = this.#ends.take(key, start.at);
       if (end !== undefined) this.#start(end);
     }
-    if (!isNote || this.#sounding.starterOf(key) === undefined) return;
+    if (!isNote || this.#heldNotes.starterOf(key) === undefined) return;
     this.#endedEarly.add(key);
-    this.#line.push(key);
+    this.#pacer.push(key);
   }
 
   /** Says whether a plain end is still needed. Neither note may end twice: that cuts the next. */
   #takePlainEnd(key: number): boolean {
     const wasSent = this.#endedEarly.delete(key);
-    const note = this.#sounding.starterOf(key);
+    const note = this.#heldNotes.starterOf(key);
     if (note?.phase !== SOUNDING) return true;
     if (!wasSent) this.#retire(note);
     return !wasSent;
@@ -229,13 +229,13 @@ export class Lane implements Carrier {
 
   #endNote(note: Job): void {
     const key = keyOf(note.wire);
-    this.#sounding.forget(key);
+    this.#heldNotes.forget(key);
     this.#retire(note);
-    this.#line.push(key);
+    this.#pacer.push(key);
   }
 
   #retire(job: Job): void {
-    if (job.position !== NOT_QUEUED) this.#agenda.remove(job);
+    if (job.position !== NOT_QUEUED) this.#timers.remove(job);
     job.phase = OVER;
     this.#jobs.delete(job);
     this.#queuedBytes -= wireLength(job.wire);
@@ -246,7 +246,7 @@ export class Lane implements Carrier {
   }
 
   #jobsDueBy(time: number): Job[] {
-    const jobs = this.#agenda.dueBy(time)
+    const jobs = this.#timers.dueBy(time)
       .filter((entry): entry is Job => entry instanceof Job && entry.carrier === this);
     for (let index = 0; (this.#backlog.at(index)?.at ?? Infinity) <= time; index++) {
       jobs.push(this.#backlog.at(index) as Job);

@@ -12,7 +12,7 @@ export class ClosedPortError extends Error {}
 export class LostPortError extends Error {}
 
 /** What a port does at each turn in the life of its connection. */
-export interface Tenant<Connection> {
+export interface PortHooks<Connection> {
   /** Opens the device, or makes a virtual port. Gives nothing if the driver cannot do that. */
   open(port: DriverPort | undefined, link: PortLink): Connection | Promise<Connection> | undefined;
   attach?(connection: Connection): void | Promise<void>;
@@ -23,7 +23,7 @@ export interface Tenant<Connection> {
 }
 
 /** Where a port belongs, and which device it is for. */
-export interface BindingSetup {
+export interface PortSetup {
   readonly scheduler: Scheduler;
   readonly driver: Driver;
   readonly directory: Directory;
@@ -40,10 +40,10 @@ export interface BindingSetup {
 }
 
 /** Ties a port to its device: opens it, notices when it goes, and finds it again. */
-export class Binding<Connection extends { flush?(): void; close(): void | Promise<void> }> {
+export class PortLifecycle<Connection extends { flush?(): void; close(): void | Promise<void> }> {
   readonly name: string;
-  readonly setup: BindingSetup;
-  readonly #tenant: Tenant<Connection>;
+  readonly setup: PortSetup;
+  readonly #hooks: PortHooks<Connection>;
   #listed: Listed | undefined;
   #connection: Connection | undefined;
   /** The link of the present connection; an older one has nothing more to say. */
@@ -58,10 +58,10 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
   #refusedBy: Listed | undefined;
   #unwatch: (() => void) | undefined;
 
-  constructor(setup: BindingSetup, tenant: Tenant<Connection>) {
+  constructor(setup: PortSetup, hooks: PortHooks<Connection>) {
     this.name = setup.listed?.name ?? setup.query;
     this.setup = setup;
-    this.#tenant = tenant;
+    this.#hooks = hooks;
   }
 
   get state(): PortState {
@@ -100,7 +100,7 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
     this.#loss = cause;
     this.#letGo(true);
     const text = `Lost ${this.setup.direction} ${quote(this.name)}: ${cause.message}`;
-    this.#tenant.disconnected(new LostPortError(text, { cause }), isFinal);
+    this.#hooks.disconnected(new LostPortError(text, { cause }), isFinal);
   }
 
   /** Frees the device for good. It never rejects. */
@@ -121,7 +121,7 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
       },
       report: this.setup.report,
     };
-    const connection = await this.#tenant.open(listed?.source, link);
+    const connection = await this.#hooks.open(listed?.source, link);
     if (connection === undefined) {
       const { direction } = this.setup;
       const lack = listed === undefined ? "virtual ports" : `${direction}s`;
@@ -130,7 +130,7 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
       );
     }
     try {
-      await this.#tenant.attach?.(connection);
+      await this.#hooks.attach?.(connection);
     } catch (error) {
       await connection.close();
       throw error;
@@ -158,7 +158,7 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
 
   async #hangUp(connection: Connection, isLost: boolean): Promise<void> {
     try {
-      await this.#tenant.detach?.(isLost);
+      await this.#hooks.detach?.(isLost);
       await connection.close();
     } catch (error) {
       this.setup.report(error);
@@ -196,7 +196,7 @@ export class Binding<Connection extends { flush?(): void; close(): void | Promis
   async #reconnect(listed: Listed): Promise<void> {
     try {
       if (this.#state === "disconnected") await this.#connect(listed);
-      if (this.#state === "open") this.#tenant.reconnected();
+      if (this.#state === "open") this.#hooks.reconnected();
     } catch (error) {
       // It is tried again at each listing, but said once.
       if (this.#refusedBy !== listed && this.#state !== "closed") this.setup.report(error);

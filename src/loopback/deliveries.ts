@@ -1,5 +1,5 @@
 import type { Clock } from "../clock/clock.ts";
-import type { InputLink } from "./driver.ts";
+import type { InputLink } from "../port/driver.ts";
 
 /** Messages, or 32-byte pieces of SysEx, that wait for the script to yield. */
 const MAX_DELIVERIES = 2 ** 21;

@@ -18,7 +18,7 @@ interface Reader {
 const DONE: IteratorResult<MidiEvent> = { done: true, value: undefined };
 
 /** The buffer of one `for await` loop. */
-export class Inbox implements AsyncIterableIterator<MidiEvent> {
+export class IteratorBuffer implements AsyncIterableIterator<MidiEvent> {
   readonly #events = new Fifo<MidiEvent>();
   readonly #readers = new Fifo<Reader>();
   readonly #runner: Runner;

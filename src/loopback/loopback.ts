@@ -1,9 +1,9 @@
 import { systemClock } from "../clock/clock.ts";
 import { checkBytes } from "../codec/check.ts";
 import { checkOptions } from "../message/check.ts";
-import { LoopbackDriver } from "./loopback_driver.ts";
-import { checkPortName } from "./port_name.ts";
-import { MidiSystem, type MidiSystemOptions } from "./system.ts";
+import { LoopbackDriver } from "./driver.ts";
+import { checkPortName } from "../port/port_name.ts";
+import { MidiSystem, type MidiSystemOptions } from "../port/system.ts";
 
 /** A {@linkcode MidiSystem} in memory, with ways to act as the hardware would. */
 export interface Loopback extends MidiSystem {

@@ -1,7 +1,7 @@
 import { type Wire, wireLength } from "../message/packed.ts";
 import { Fifo } from "./fifo.ts";
 
-/** The far end of a {@link Line}. */
+/** The far end of a {@link Pacer}. */
 export interface Sink {
   /** Takes a packed short message, or a SysEx or a piece of one. It must not throw. */
   write(wire: Wire): void;
@@ -13,12 +13,12 @@ export interface Sink {
   readonly bytesPerSecond?: number;
 }
 
-// A line that has been quiet takes 64 three-byte messages at once, so pacing never spreads a chord.
+// A pacer that has been quiet takes 64 three-byte messages at once, so pacing never spreads a chord.
 const BURST_BYTES = 192;
 const RETRY_MS = 1;
 
 /** Feeds messages to a sink in order, no faster than it can take them. */
-export class Line {
+export class Pacer {
   readonly #outbox = new Fifo<Wire>();
   /** How much of the SysEx at the front has left. */
   #sentBytes = 0;

@@ -1,9 +1,9 @@
 import { Fifo } from "../schedule/fifo.ts";
 import type { Runner } from "../schedule/runner.ts";
-import { MAX_BUFFERED, MAX_BUFFERED_BYTES } from "./inbox.ts";
+import { MAX_BUFFERED, MAX_BUFFERED_BYTES } from "./iterator_buffer.ts";
 
 /** Holds an input's events back while its scheduler is synchronized, and keeps their order. */
-export class Gate {
+export class HeldEvents {
   readonly #runner: Runner;
   readonly #onOverflow: (dropped: number) => void;
   readonly #held = new Fifo<{ deliver: () => void; bytes: number; task: { cancel(): boolean } }>();

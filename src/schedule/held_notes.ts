@@ -4,7 +4,7 @@ import { type Job, NO_DURATION } from "./job.ts";
 import { endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
 
 /** The keys and pedals that one destination has been told to hold down. */
-export class Sounding {
+export class HeldNotes {
   /**
    * The job that started each key. Ended keys stay, 2,048 at most: deleting rebuilds a `Map`, and
    * its dead tables keep their jobs until a full collection stops the thread.

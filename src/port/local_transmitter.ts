@@ -1,0 +1,82 @@
+import { type Wire, wireBytes } from "../message/packed.ts";
+import { Job } from "../schedule/job.ts";
+import { OutputQueue } from "../schedule/output_queue.ts";
+import type { Task } from "../schedule/task.ts";
+import type { TimerQueue } from "../schedule/timer_queue.ts";
+import type { OutputConnection } from "./driver.ts";
+import type { Transmitter } from "./transmitter.ts";
+
+/** Runs the queue on the caller's thread, on the scheduler's own timers. */
+export class LocalTransmitter implements Transmitter {
+  readonly #queue: OutputQueue;
+  readonly #report: (error: unknown) => void;
+  #connection: OutputConnection | undefined;
+  #write: Promise<void> | undefined;
+
+  constructor(timers: TimerQueue, report: (error: unknown) => void) {
+    this.#queue = new OutputQueue(timers);
+    this.#report = report;
+  }
+
+  get queued(): number {
+    return this.#queue.queued;
+  }
+
+  get queuedBytes(): number {
+    return this.#queue.queuedBytes;
+  }
+
+  submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task {
+    const job = new Job(this.#queue, wire, time, duration, isTimed);
+    this.#queue.add(job);
+    return job;
+  }
+
+  async drain(): Promise<void> {
+    await new Promise<void>((resolve) => this.#queue.drain(resolve));
+    await this.#write;
+    await this.#connection?.drain?.();
+  }
+
+  clear(isPanic: boolean): void {
+    this.#queue.clear(isPanic);
+  }
+
+  attach(connection: OutputConnection, bytesPerSecond: number | undefined): void {
+    this.#connection = connection;
+    this.#write = undefined;
+    this.#queue.connect({
+      bytesPerSecond,
+      pieceBytes: connection.sysexPieceBytes,
+      hasRoom: () => this.#write === undefined,
+      write: (wire) => {
+        try {
+          const result = connection.write(wireBytes(wire));
+          if (result instanceof Promise) this.#waitFor(result);
+        } catch (error) {
+          this.#report(error);
+        }
+      },
+    });
+  }
+
+  detach(): void {
+    this.#connection = undefined;
+    this.#queue.disconnect();
+  }
+
+  takeDropped(): number {
+    return this.#queue.takeDropped();
+  }
+
+  dispose(): void {
+    this.#queue.clear();
+  }
+
+  #waitFor(result: Promise<void>): void {
+    const write = this.#write = result.catch(this.#report).then(() => {
+      if (this.#write === write) this.#write = undefined;
+      this.#queue.flush();
+    });
+  }
+}
