@@ -1,7 +1,8 @@
 import { type Wire, wireLength } from "../../src/message/packed.ts";
 import type { OutputConnection, PortLink } from "../../src/port/driver.ts";
 import type { OnDroppedAtExit, Transmitter } from "../../src/port/transmitter.ts";
-import { OVER, SOUNDING, WAITING } from "../../src/schedule/job.ts";
+import { IS_WAITING, OVER, type QueuedTask, SOUNDING, WAITING } from "../../src/schedule/job.ts";
+import type { SinkSettings } from "../../src/schedule/pacer.ts";
 import type { Task } from "../../src/schedule/task.ts";
 import type { FlowSpec } from "../backend/backend.ts";
 import type { RealTimeThread } from "./host.ts";
@@ -17,7 +18,7 @@ export interface NativeOutput extends OutputConnection {
 
 const MIN_WINDOW = 1024;
 
-class RemoteTask implements Task {
+class RemoteTask implements QueuedTask {
   readonly #thread: RealTimeThread;
   readonly #slot: number;
   readonly #serial: number;
@@ -26,6 +27,10 @@ class RemoteTask implements Task {
     this.#thread = thread;
     this.#slot = slot;
     this.#serial = serial;
+  }
+
+  get [IS_WAITING](): boolean {
+    return Atomics.load(this.#thread.shared.slots, this.#slot) === (this.#serial << 2 | WAITING);
   }
 
   cancel(): boolean {
@@ -140,7 +145,7 @@ class RemoteTransmitter implements Transmitter {
     this.#thread.command({ op: isPanic ? "panic" : "clear", lane: this.#lane });
   }
 
-  async attach(connection: NativeOutput, bytesPerSecond: number | undefined): Promise<void> {
+  async attach(connection: NativeOutput, { bytesPerSecond }: SinkSettings): Promise<void> {
     const { handle, flow, isSysexBlocking, sysexPieceBytes: pieceBytes, link } = connection;
     this.#outputs.links.set(this.#lane, link);
     await this.#thread.ask({

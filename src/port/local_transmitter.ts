@@ -1,6 +1,7 @@
 import { type Wire, wireBytes } from "../message/packed.ts";
 import { Job } from "../schedule/job.ts";
 import { OutputQueue } from "../schedule/output_queue.ts";
+import type { SinkSettings } from "../schedule/pacer.ts";
 import type { Task } from "../schedule/task.ts";
 import type { TimerQueue } from "../schedule/timer_queue.ts";
 import type { OutputConnection } from "./driver.ts";
@@ -42,11 +43,11 @@ export class LocalTransmitter implements Transmitter {
     this.#queue.clear(isPanic);
   }
 
-  attach(connection: OutputConnection, bytesPerSecond: number | undefined): void {
+  attach(connection: OutputConnection, settings: SinkSettings): void {
     this.#connection = connection;
     this.#write = undefined;
     this.#queue.connect({
-      bytesPerSecond,
+      ...settings,
       pieceBytes: connection.sysexPieceBytes,
       hasRoom: () => this.#write === undefined,
       write: (wire) => {

@@ -55,7 +55,9 @@ export class OutputPort implements Output {
         port ? driver.openOutput?.(port, link) : driver.createOutput?.(query, link),
       attach: (connection) => {
         this.#maxSysexBytes = Math.min(connection.maxSysexBytes ?? Infinity, LONGEST_SYSEX);
-        return transmitter.attach(connection, bytesPerSecond ?? connection.bytesPerSecond);
+        return transmitter.attach(connection, {
+          bytesPerSecond: bytesPerSecond ?? connection.bytesPerSecond,
+        });
       },
       detach: (isLost) => transmitter.detach(isLost),
       disconnected: (error, isFinal) => this.#disconnected(error, isFinal),
@@ -164,6 +166,7 @@ export class OutputPort implements Output {
   #admit(count: number, bytes: number, at: number | undefined): number {
     if (!this.#isAccepting) throw this.#lifecycle.refusal("send to");
     checkRoom(this.#sendAction, this.#transmitter, bytes, count);
+    this.#transmitter.checkSharedRoom?.(count);
     return dueTime("send", at, this.scheduler.clock.now());
   }
 

@@ -1,4 +1,5 @@
 import type { Wire } from "../message/packed.ts";
+import type { SinkSettings } from "../schedule/pacer.ts";
 import type { Task } from "../schedule/task.ts";
 import type { OutputConnection } from "./driver.ts";
 
@@ -6,11 +7,13 @@ import type { OutputConnection } from "./driver.ts";
 export interface Transmitter {
   readonly queued: number;
   readonly queuedBytes: number;
+  /** Throws unless a queue that all outputs share has room for `count` more messages. */
+  checkSharedRoom?(count: number): void;
   submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task;
   /** Resolves when all that was submitted so far has left or been cancelled. */
   drain(): Promise<void>;
   clear(isPanic: boolean): void;
-  attach(connection: OutputConnection, bytesPerSecond: number | undefined): void | Promise<void>;
+  attach(connection: OutputConnection, settings: SinkSettings): void | Promise<void>;
   /** Resolves when the connection may be closed. */
   detach(isLost: boolean): void | Promise<void>;
   /** The number of messages that found no connection, since this was last asked. */

@@ -13,6 +13,19 @@ export type Phase = typeof WAITING | typeof SOUNDING | typeof OVER;
 /** The duration of a job that is a single message. */
 export const NO_DURATION = -1;
 
+/** The key under which an output's task says whether its message has yet to leave. */
+export const IS_WAITING: unique symbol = Symbol("isWaiting");
+
+/** A task that can be asked about its message without being cancelled. */
+export interface QueuedTask extends Task {
+  readonly [IS_WAITING]: boolean;
+}
+
+/** Whether the message of an output's task has neither left nor been cancelled. */
+export function isWaiting(task: Task): boolean {
+  return (task as QueuedTask)[IS_WAITING] === true;
+}
+
 /** What a job needs of the queue that carries it. */
 export interface Carrier {
   fallDue(job: Job): void;
@@ -20,7 +33,7 @@ export interface Carrier {
 }
 
 /** A message, or a note with its end, on its way to one destination. */
-export class Job implements Entry, Task {
+export class Job implements Entry, QueuedTask {
   readonly carrier: Carrier;
   wire: Wire;
   /** When the message is due. */
@@ -43,6 +56,10 @@ export class Job implements Entry, Task {
     this.at = this.time = time;
     this.duration = duration;
     this.isTimed = isTimed;
+  }
+
+  get [IS_WAITING](): boolean {
+    return this.phase === WAITING;
   }
 
   fire(): void {

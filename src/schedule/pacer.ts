@@ -1,16 +1,20 @@
 import { type Wire, wireLength } from "../message/packed.ts";
 import { Fifo } from "./fifo.ts";
 
+/** What the user chose for an output. It is plain data, as it crosses to the real-time thread. */
+export interface SinkSettings {
+  /** The pace; without one there is none. */
+  readonly bytesPerSecond?: number;
+}
+
 /** The far end of a {@link Pacer}. */
-export interface Sink {
+export interface Sink extends SinkSettings {
   /** Takes a packed short message, or a SysEx or a piece of one. It must not throw. */
   write(wire: Wire): void;
   /** Whether a write of this many bytes would arrive now. */
   hasRoom?(bytes: number): boolean;
   /** Cuts a SysEx into pieces of this size. */
   readonly pieceBytes?: number;
-  /** The pace; without one there is none. */
-  readonly bytesPerSecond?: number;
 }
 
 // A pacer that has been quiet takes 64 three-byte messages at once, so pacing never spreads a chord.
