@@ -14,14 +14,21 @@ const on = noteOn(1, 60, 100);
 const end = noteOn(1, 60, 0);
 const pedal = (value) => controlChange(2, 64, value);
 
-/** `burst` and `sysexSizes` are as much as the backend is promised to carry in one go. */
-export function conformance({ label, test, open, burst, sysexSizes }) {
+/**
+ * `burst` and `sysexSizes` are as much as the backend is promised to carry in one go.
+ *
+ * A backend with no virtual ports gives `loops`: two pairs of port names, `{ output, input }`, where
+ * what is sent to the output arrives at the input. Tests of virtual ports are then left out.
+ */
+export function conformance({ label, test, open, burst, sysexSizes, loops = undefined }) {
+  const [loop, spare] = loops ?? [];
+  const loopName = loop?.output ?? "loop";
   const check = (name, fn) =>
     test(`${label}: ${name}`, async () => {
       await using midi = await open();
       const errors = collect(midi, "error");
-      const input = await midi.createInput("loop");
-      const output = await midi.openOutput("loop");
+      const input = await (loop ? midi.openInput(loop.input) : midi.createInput("loop"));
+      const output = await midi.openOutput(loopName);
       const events = collect(input);
       /** All that has arrived by the time a marker, sent now, comes round. */
       const heard = async () => {
@@ -32,6 +39,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
       await fn({ midi, input, output, events, errors, heard, now: () => midi.clock.now() });
       assertEquals(errors, []);
     });
+  const checkVirtual = loops === undefined ? check : () => {};
 
   check("every type of message comes round, in order", async ({ output, events, input, now }) => {
     const sent = fc.sample(anyMessage, { seed: 7, numRuns: 400 });
@@ -45,7 +53,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     assert(events.at(-1).time <= now());
   });
 
-  check("a virtual output reaches every input that opens it", async ({ midi }) => {
+  checkVirtual("a virtual output reaches every input that opens it", async ({ midi }) => {
     const source = await midi.createOutput("source");
     const lists = [
       collect(await midi.openInput("source")),
@@ -56,7 +64,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     assertEquals(lists.map(messagesOf), [[programChange(3, 9)], [programChange(3, 9)]]);
   });
 
-  check("a name matches exactly first, then as a unique part", async ({ midi }) => {
+  checkVirtual("a name matches exactly first, then as a unique part", async ({ midi }) => {
     for (const name of ["Zither", "Zither Two", "Zither Three"]) await midi.createInput(name);
     assert((await midi.openOutput("Zither")).name.endsWith("Zither"));
     assert((await midi.openOutput("ER tw")).name.endsWith("Zither Two"));
@@ -71,7 +79,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
 
   check("opening a port adds none to the lists", async ({ midi }) => {
     const before = [await midi.listInputs(), await midi.listOutputs()];
-    await midi.openOutput("loop");
+    await midi.openOutput(loopName);
     assertEquals([await midi.listInputs(), await midi.listOutputs()], before);
   });
 
@@ -106,7 +114,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
 
   check("thousands that wait for seconds keep their order and can be cancelled", async (setup) => {
     const { midi, output, heard, now } = setup;
-    const other = await midi.openOutput("loop");
+    const other = await midi.openOutput(loopName);
     const far = numbered(3000).map((message) => other.send(message, { at: now() + HOUR }));
     const start = now() + 3000;
     const sent = numbered(900).map((message, index) => ({ message, at: start + index % 7 * 200 }));
@@ -138,8 +146,10 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
   });
 
   check("parameters and 14-bit controllers are assembled", async ({ midi, output }) => {
-    const input = await midi.createInput("scan", { scanTimeout: 1000 });
-    output = await midi.openOutput("scan");
+    const options = { scanTimeout: 1000 };
+    const input =
+      await (spare ? midi.openInput(spare.input, options) : midi.createInput("scan", options));
+    output = await midi.openOutput(spare?.output ?? "scan");
     const [parameters, controllers] = [collect(input, "parameter"), collect(input, "controller")];
     for (const message of nrpnMessages(3, 421, 15000)) output.send(message);
     for (const [number, value] of [[6, 9], [7, 1], [39, 2]]) {
@@ -241,7 +251,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
   });
 
   check("a panic that cuts closing short still goes out whole", async ({ midi, events }) => {
-    const output = await midi.openOutput("loop", { bytesPerSecond: tactus.DIN_BYTES_PER_SECOND });
+    const output = await midi.openOutput(loopName, { bytesPerSecond: tactus.DIN_BYTES_PER_SECOND });
     for (let note = 0; note < 30; note++) output.playNote(noteOn(1, note, 1), { duration: HOUR });
     const closing = output.close();
     output.panic();
@@ -279,8 +289,8 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
   });
 
   check("closing is safe from inside a listener, under a flood", async ({ midi }) => {
-    const source = await midi.createOutput("flood");
-    const input = await midi.openInput("flood");
+    const source = await (spare ? midi.openOutput(spare.output) : midi.createOutput("flood"));
+    const input = await midi.openInput(spare?.input ?? "flood");
     let count = 0;
     const closed = Promise.withResolvers();
     input.on("message", () => ++count === 100 && closed.resolve(input.close()));
@@ -291,7 +301,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     assertEquals(count, 100);
   });
 
-  check("ports that come and go are announced, and can be awaited", async ({ midi }) => {
+  checkVirtual("ports that come and go are announced, and can be awaited", async ({ midi }) => {
     const [added, removed] = [collect(midi, "portAdded"), collect(midi, "portRemoved")];
     const isOurs = ({ name, direction }) => name.endsWith("latecomer") && direction === "output";
     const opening = midi.openOutput("latecomer", { wait: true });
@@ -308,7 +318,7 @@ export function conformance({ label, test, open, burst, sysexSizes }) {
     await assertRejects(() => never, DOMException);
   });
 
-  check("ports reconnect by name, and count what they missed", async ({ midi }) => {
+  checkVirtual("ports reconnect by name, and count what they missed", async ({ midi }) => {
     let [sink, source] = [await midi.createInput("sink"), await midi.createOutput("source")];
     const output = await midi.openOutput("sink", { reconnect: true });
     const input = await midi.openInput("source", { reconnect: true });
