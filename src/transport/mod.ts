@@ -1,5 +1,6 @@
-export * from "./beat_clock.ts";
-export * from "./beat_follower.ts";
-export * from "./player.ts";
-export type * from "./player_types.ts";
-export * from "./recorder.ts";
+export * from "./beat/beat_clock.ts";
+export * from "./beat/beat_follower.ts";
+export * from "./player/player.ts";
+export type * from "./player/types.ts";
+export * from "./recorder/recorder.ts";
+export type * from "./start_options.ts";

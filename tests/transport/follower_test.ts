@@ -1,6 +1,6 @@
 import { assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { BeatFollower, timingClock } from "@tactus/midi";
-import { TempoMeter } from "../../src/transport/tempo_meter.ts";
+import { TempoMeter } from "../../src/transport/beat/tempo_meter.ts";
 import { rig } from "./support.ts";
 
 /** Evenly spread numbers from 0 to 1, the same on every run. */

@@ -1,13 +1,13 @@
-import type { Clock } from "../clock/clock.ts";
-import { isNoteEnd } from "../message/inspect.ts";
-import type { Message } from "../message/types.ts";
-import { Fifo } from "../schedule/fifo.ts";
-import type { Task } from "../schedule/task.ts";
+import type { Clock } from "../../clock/clock.ts";
+import { isNoteEnd } from "../../message/inspect.ts";
+import type { Message } from "../../message/types.ts";
+import { Fifo } from "../../schedule/fifo.ts";
+import type { Task } from "../../schedule/task.ts";
 import { type Chase, chase, isReset, release } from "./chase.ts";
-import { type Action, type Device, NO_ID } from "./device.ts";
-import type { Source, Step } from "./feed.ts";
+import { type Action, type InstrumentState, NO_ID } from "./instrument_state.ts";
+import type { Source, Step } from "../send_ahead.ts";
 import type { Mutes } from "./mutes.ts";
-import type { LoopRange } from "./player_types.ts";
+import type { LoopRange } from "./types.ts";
 import { Playhead } from "./playhead.ts";
 import { isSendable, type Song } from "./song.ts";
 
@@ -35,7 +35,7 @@ export interface Stage {
   readonly clock: Clock;
   readonly mutes: Mutes;
   /** The instrument as far as messages are known to have left. */
-  readonly heard: Device;
+  readonly heard: InstrumentState;
   /** Arranges for listeners to hear of an event at a time. */
   cue(index: number, at: number): Task;
   /** Called once the last step is taken, with the time of the end. */
@@ -46,11 +46,11 @@ export interface Stage {
 const RESET_MS = 50;
 
 /** Plays a song from one place with one set of settings. Any change makes a new performance. */
-export class Performance implements Source<SongStep> {
+export class SongCursor implements Source<SongStep> {
   readonly #stage: Stage;
   readonly #head: Playhead;
   /** The instrument once all steps that were taken have left. */
-  readonly #planned: Device;
+  readonly #planned: InstrumentState;
   /** Steps that go before the next event: a chase, or the release at the end. */
   readonly #queue = new Fifo<SongStep>();
   #index: number;
@@ -63,7 +63,7 @@ export class Performance implements Source<SongStep> {
     this.#head = new Playhead(song, from, speed, loop);
     this.#planned = heard.clone();
     this.#index = from.index;
-    const actions = from.chase ? chase(song, heard, song.deviceAt(from.index), from.chase) : [];
+    const actions = from.chase ? chase(song, heard, song.stateAt(from.index), from.chase) : [];
     const now = clock.now();
     this.#enqueue(actions, now, from.position, from.chase);
     this.#head.anchor = Math.max(at ?? now, this.#planned.readyAt);
@@ -165,7 +165,7 @@ export class Performance implements Source<SongStep> {
     }
     this.#index = song.indexAt(loop.start);
     this.#lap++;
-    const actions = chase(song, this.#planned, song.deviceAt(this.#index), "changes");
+    const actions = chase(song, this.#planned, song.stateAt(this.#index), "changes");
     this.#enqueue(actions, at, loop.start, "changes");
     return mark;
   }

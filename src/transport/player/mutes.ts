@@ -1,9 +1,9 @@
-import { checkChannel, checkInteger, show } from "../message/check.ts";
-import { controlChange } from "../message/create.ts";
-import type { ChannelMessage, NoteOn } from "../message/types.ts";
+import { checkChannel, checkInteger, show } from "../../message/check.ts";
+import { controlChange } from "../../message/create.ts";
+import type { ChannelMessage, NoteOn } from "../../message/types.ts";
 import { noteEnds } from "./chase.ts";
-import { type Action, type Device, NO_ID } from "./device.ts";
-import type { MuteTarget } from "./player_types.ts";
+import { type Action, type InstrumentState, NO_ID } from "./instrument_state.ts";
+import type { MuteTarget } from "./types.ts";
 import type { Song } from "./song.ts";
 
 /** The tracks and channels of a song whose notes are not played. */
@@ -36,7 +36,7 @@ export class Mutes {
   }
 
   /** What makes a newly muted target fall silent on `device`. */
-  silence(target: MuteTarget, device: Device): Action[] {
+  silence(target: MuteTarget, device: InstrumentState): Action[] {
     const song = this.#song;
     const channels = target.track === undefined
       ? 1 << target.channel - 1

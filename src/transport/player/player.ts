@@ -1,24 +1,18 @@
-import type { TempoMap } from "../file/tempo_map.ts";
-import type { MidiFile } from "../file/types.ts";
-import { checkDuration, checkOptions } from "../message/check.ts";
-import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
-import type { Output } from "../port/ports.ts";
-import { dueTime } from "../schedule/job.ts";
-import { runnerOf } from "../schedule/scheduler.ts";
-import { checkPort } from "./check_port.ts";
+import type { TempoMap } from "../../file/tempo_map.ts";
+import type { MidiFile } from "../../file/types.ts";
+import { checkDuration, checkOptions } from "../../message/check.ts";
+import { Emitter, type ListenOptions, PASSIVE } from "../../port/emitter.ts";
+import type { Output } from "../../port/ports.ts";
+import { dueTime } from "../../schedule/job.ts";
+import { runnerOf } from "../../schedule/scheduler.ts";
+import { checkPort } from "../check_port.ts";
+import type { StartOptions } from "../start_options.ts";
 import { CUE_TYPES, emitCue } from "./cues.ts";
 import { Deck } from "./deck.ts";
-import { NO_ID } from "./device.ts";
-import type { Place } from "./performance.ts";
-import { checkSpeed, toLoopRange } from "./player_settings.ts";
-import type {
-  LoopRange,
-  MuteTarget,
-  PlayerEvents,
-  PlayerOptions,
-  PlayerState,
-  StartOptions,
-} from "./player_types.ts";
+import { NO_ID } from "./instrument_state.ts";
+import type { Place } from "./song_cursor.ts";
+import { checkSpeed, toLoopRange } from "./settings.ts";
+import type { LoopRange, MuteTarget, PlayerEvents, PlayerOptions, PlayerState } from "./types.ts";
 import { Song } from "./song.ts";
 
 const BEGINNING: Place = { position: 0, index: 0, chase: undefined };

@@ -1,6 +1,6 @@
-import type { MetaMessage, TextMeta } from "../file/meta_types.ts";
-import type { TimelineEvent } from "../file/timeline.ts";
-import type { SysexEscape, SysexStart } from "../file/types.ts";
+import type { MetaMessage, TextMeta } from "../../file/meta_types.ts";
+import type { TimelineEvent } from "../../file/timeline.ts";
+import type { SysexEscape, SysexStart } from "../../file/types.ts";
 
 /** What a {@linkcode Player} is doing. */
 export type PlayerState = "stopped" | "playing" | "paused" | "closed";
@@ -24,12 +24,6 @@ export interface PlayerOptions {
   readonly speed?: number;
   /** A range to repeat, or `true` for the whole song. */
   readonly loop?: LoopRange | boolean;
-}
-
-/** When something begins. */
-export interface StartOptions {
-  /** The time on `clock.now()`. One in the past, or none, means now. */
-  readonly at?: number;
 }
 
 /** The events of a {@linkcode Player}. Their `time` is the place in the song. */

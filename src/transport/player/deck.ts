@@ -1,11 +1,11 @@
-import type { Output } from "../port/ports.ts";
-import type { Task } from "../schedule/task.ts";
+import type { Output } from "../../port/ports.ts";
+import type { Task } from "../../schedule/task.ts";
 import { release } from "./chase.ts";
-import { type Action, Device } from "./device.ts";
-import { Feed, sendNow } from "./feed.ts";
+import { type Action, InstrumentState } from "./instrument_state.ts";
+import { SendAhead, sendNow } from "../send_ahead.ts";
 import { Mutes } from "./mutes.ts";
-import { Performance, type Place, type SongStep } from "./performance.ts";
-import type { LoopRange } from "./player_types.ts";
+import { type Place, SongCursor, type SongStep } from "./song_cursor.ts";
+import type { LoopRange } from "./types.ts";
 import type { Song } from "./song.ts";
 
 /** What a deck tells its player. Both calls come as function tasks of the scheduler. */
@@ -22,11 +22,11 @@ const DRAIN_POLL_MS = 5;
 /** The mechanics of a player: starts and halts performances, and knows what the instrument got. */
 export class Deck {
   readonly mutes: Mutes;
-  readonly heard: Device = new Device();
+  readonly heard: InstrumentState = new InstrumentState();
   readonly #song: Song;
   readonly #output: Output;
   readonly #listener: DeckListener;
-  #running: { performance: Performance; feed: Feed<SongStep> } | undefined;
+  #running: { performance: SongCursor; feed: SendAhead<SongStep> } | undefined;
   #endTask: Task | undefined;
 
   constructor(song: Song, output: Output, listener: DeckListener) {
@@ -56,8 +56,8 @@ export class Deck {
         this.#endTask = scheduler.insert({ at, run });
       },
     };
-    const performance: Performance = new Performance(stage, from, speed, loop, at);
-    const feed: Feed<SongStep> = new Feed(this.#output, performance);
+    const performance: SongCursor = new SongCursor(stage, from, speed, loop, at);
+    const feed: SendAhead<SongStep> = new SendAhead(this.#output, performance);
     this.#running = { performance, feed };
     feed.topUp();
   }

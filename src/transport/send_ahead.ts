@@ -13,7 +13,7 @@ export interface Step {
   task: Task | undefined;
 }
 
-/** Makes the steps that a {@link Feed} hands on. */
+/** Makes the steps that a {@link SendAhead} hands on. */
 export interface Source<Own extends Step> {
   /** When the next step is due; Infinity after the last. */
   nextAt(): number;
@@ -46,7 +46,7 @@ function weightOf({ message }: Step): number {
  * tells whether a message has left, since a paced output may be far behind. So steps stay in a log
  * until they are taken back or the log is full.
  */
-export class Feed<Own extends Step> {
+export class SendAhead<Own extends Step> {
   readonly #output: Output;
   readonly #source: Source<Own>;
   #log: Own[] = [];

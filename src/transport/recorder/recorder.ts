@@ -1,14 +1,20 @@
-import { MAX_EVENTS, MAX_FILE_BYTES } from "../file/limits.ts";
-import type { MidiFile } from "../file/types.ts";
-import { checkFunction, checkInteger, checkOptions, checkTime, quote } from "../message/check.ts";
-import { isChannelMessage } from "../message/inspect.ts";
-import type { Message, MidiEvent } from "../message/types.ts";
-import { PASSIVE } from "../port/emitter.ts";
-import type { Input } from "../port/ports.ts";
-import { runnerOf } from "../schedule/scheduler.ts";
-import { checkPort } from "./check_port.ts";
-import { Take } from "./take.ts";
-import { checkBpm } from "./tempo_curve.ts";
+import { MAX_EVENTS, MAX_FILE_BYTES } from "../../file/limits.ts";
+import type { MidiFile } from "../../file/types.ts";
+import {
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkTime,
+  quote,
+} from "../../message/check.ts";
+import { isChannelMessage } from "../../message/inspect.ts";
+import type { Message, MidiEvent } from "../../message/types.ts";
+import { PASSIVE } from "../../port/emitter.ts";
+import type { Input } from "../../port/ports.ts";
+import { runnerOf } from "../../schedule/scheduler.ts";
+import { checkBpm } from "../check_bpm.ts";
+import { checkPort } from "../check_port.ts";
+import { RecordedTrack } from "./recorded_track.ts";
 
 /** How a {@linkcode Recorder} records. */
 export interface RecorderOptions {
@@ -49,7 +55,7 @@ export class Recorder implements Disposable {
   /** Gives the file when recording ends: by `stop`, as the input closes, or as the file is full. */
   readonly ended: Promise<MidiFile>;
   readonly #input: Input;
-  readonly #take: Take;
+  readonly #track: RecordedTrack;
   readonly #filter: (message: Message) => boolean;
   readonly #stopListening: (() => void)[];
   #resolve: ((file: MidiFile) => void) | undefined;
@@ -65,7 +71,7 @@ export class Recorder implements Disposable {
       options;
     checkFunction("record", "filter", filter);
     this.#input = input;
-    this.#take = new Take(
+    this.#track = new RecordedTrack(
       checkInteger("record", "division", division, 1, 0x7fff),
       checkBpm("record", bpm),
     );
@@ -74,7 +80,7 @@ export class Recorder implements Disposable {
     this.#stopListening = [
       input.on("message", (event) => this.#record(event)),
       // Keys that were down get no end.
-      input.on("disconnect", ({ time }) => this.#take.release(this.#sinceStart(time)), PASSIVE),
+      input.on("disconnect", ({ time }) => this.#track.release(this.#sinceStart(time)), PASSIVE),
       input.on("close", () => this.#finish()),
     ];
     this.ended = new Promise((resolve) => this.#resolve = resolve);
@@ -117,7 +123,7 @@ export class Recorder implements Disposable {
   #record({ message, time }: MidiEvent): void {
     if (time > this.#stopTime || !this.#filter(message)) return;
     this.#start ??= time;
-    if (this.#take.add(message, this.#sinceStart(time))) return void this.#count++;
+    if (this.#track.add(message, this.#sinceStart(time))) return void this.#count++;
     this.#stopTime = time;
     this.#finish();
     runnerOf(this.#input.scheduler).report(
@@ -131,7 +137,7 @@ export class Recorder implements Disposable {
   #finish(): void {
     for (const stop of this.#stopListening) stop();
     this.#stopTime = Math.min(this.#stopTime, this.#input.scheduler.clock.now());
-    this.#resolve?.(this.#take.finish(this.#sinceStart(this.#stopTime)));
+    this.#resolve?.(this.#track.finish(this.#sinceStart(this.#stopTime)));
     this.#resolve = undefined;
   }
 }

@@ -1,6 +1,6 @@
-import { isMetaMessage } from "../file/meta.ts";
-import type { Emitter } from "../port/emitter.ts";
-import type { PlayerEvents } from "./player_types.ts";
+import { isMetaMessage } from "../../file/meta.ts";
+import type { Emitter } from "../../port/emitter.ts";
+import type { PlayerEvents } from "./types.ts";
 import type { Song } from "./song.ts";
 
 export const CUE_TYPES: readonly (keyof PlayerEvents)[] = ["lyric", "marker", "meta", "skip"];

@@ -1,5 +1,5 @@
-import { SHORTEST_LOOP_MS } from "./player_settings.ts";
-import type { LoopRange } from "./player_types.ts";
+import { SHORTEST_LOOP_MS } from "./settings.ts";
+import type { LoopRange } from "./types.ts";
 import type { Song } from "./song.ts";
 
 /**

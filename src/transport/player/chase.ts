@@ -1,9 +1,9 @@
 // The messages that take an instrument from one place in a song to another.
-import { controlChange, noteOff } from "../message/create.ts";
-import { Controller } from "../message/names.ts";
-import type { Message, NoteOn, Sysex } from "../message/types.ts";
-import { isResetSysex } from "../state/reset_sysex.ts";
-import { type Action, type Device, NO_ID } from "./device.ts";
+import { controlChange, noteOff } from "../../message/create.ts";
+import { Controller } from "../../message/names.ts";
+import type { Message, NoteOn, Sysex } from "../../message/types.ts";
+import { isResetSysex } from "../../state/reset_sysex.ts";
+import { type Action, type InstrumentState, NO_ID } from "./instrument_state.ts";
 import type { Song } from "./song.ts";
 
 /**
@@ -28,7 +28,7 @@ export function noteEnds(song: Song, ids: Iterable<number>): Action[] {
 }
 
 /** Ends every note, and lifts every pedal that could hold one. */
-export function release(song: Song, device: Device): Action[] {
+export function release(song: Song, device: InstrumentState): Action[] {
   return [...noteEnds(song, device.notes), ...device.state.releaseMessages().map(plain)];
 }
 
@@ -40,7 +40,7 @@ function sysexBetween(song: Song, had: number, wanted: number): Action[] {
   return actions.slice(Math.max(0, actions.findLastIndex(({ message }) => isReset(message))));
 }
 
-function modeChanges(from: Device, to: Device, isAll: boolean): Message[] {
+function modeChanges(from: InstrumentState, to: InstrumentState, isAll: boolean): Message[] {
   return [...new Set([...from.modes.keys(), ...to.modes.keys()])].flatMap((channel) => {
     const present = from.modes.get(channel);
     const poly = controlChange(channel, Controller.polyOn, 0);
@@ -51,7 +51,12 @@ function modeChanges(from: Device, to: Device, isAll: boolean): Message[] {
 }
 
 /** Silences `from`, and makes it equal to `to`. */
-export function chase(song: Song, from: Device, to: Device, how: Chase): Action[] {
+export function chase(
+  song: Song,
+  from: InstrumentState,
+  to: InstrumentState,
+  how: Chase,
+): Action[] {
   const device = from.clone();
   const actions: Action[] = [];
   const add = (more: readonly Action[]): void => {

@@ -1,11 +1,11 @@
-import { tempoFromBpm } from "../file/create.ts";
-import { MAX_DELTA, MAX_EVENTS, MAX_FILE_BYTES } from "../file/limits.ts";
-import type { TempoMeta } from "../file/meta_types.ts";
-import type { FileMessage, MidiFile, TrackEvent } from "../file/types.ts";
-import { noteOff } from "../message/create.ts";
-import { isNoteEnd, isNoteStart } from "../message/inspect.ts";
-import type { Message, NoteOff, NoteOn } from "../message/types.ts";
-import { MidiState } from "../state/midi_state.ts";
+import { tempoFromBpm } from "../../file/create.ts";
+import { MAX_DELTA, MAX_EVENTS, MAX_FILE_BYTES } from "../../file/limits.ts";
+import type { TempoMeta } from "../../file/meta_types.ts";
+import type { FileMessage, MidiFile, TrackEvent } from "../../file/types.ts";
+import { noteOff } from "../../message/create.ts";
+import { isNoteEnd, isNoteStart } from "../../message/inspect.ts";
+import type { Message, NoteOff, NoteOn } from "../../message/types.ts";
+import { MidiState } from "../../state/midi_state.ts";
 
 /** Events that are kept free for the ends of all keys and pedals. */
 const RESERVE = 4096;
@@ -13,7 +13,7 @@ const RESERVE = 4096;
 const EVENT_BYTES = 10;
 
 /** The track of one recording. It always stays small enough to be written. */
-export class Take {
+export class RecordedTrack {
   readonly #division: number;
   readonly #tempo: TempoMeta;
   readonly #track: TrackEvent[];

@@ -1,5 +1,4 @@
-import { countBefore } from "../file/search.ts";
-import { badNumber } from "../message/check.ts";
+import { countBefore } from "../../file/search.ts";
 
 /** Beat clock has this many pulses in a quarter note. */
 export const PULSES_A_BEAT = 24;
@@ -11,12 +10,6 @@ interface Segment {
   readonly bpm: number;
   /** The pulses counted up to `at`. */
   pulses: number;
-}
-
-/** Gives back `bpm` if it is a tempo to run at, and throws otherwise. */
-export function checkBpm(action: string, bpm: number): number {
-  if (typeof bpm === "number" && bpm >= 10 && bpm <= 1000) return bpm;
-  throw badNumber(action, "bpm", "10 to 1000", bpm);
 }
 
 /** The milliseconds from pulse to pulse at a tempo, or the tempo for that many milliseconds. */

@@ -1,6 +1,6 @@
-import { timingClock } from "../message/create.ts";
-import type { Message } from "../message/types.ts";
-import type { Source, Step } from "./feed.ts";
+import { timingClock } from "../../message/create.ts";
+import type { Message } from "../../message/types.ts";
+import type { Source, Step } from "../send_ahead.ts";
 import type { TempoCurve } from "./tempo_curve.ts";
 
 /** The specification asks for this gap between a start and its first pulse. */

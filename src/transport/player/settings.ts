@@ -1,5 +1,5 @@
-import { badNumber, checkDuration, show } from "../message/check.ts";
-import type { LoopRange } from "./player_types.ts";
+import { badNumber, checkDuration, show } from "../../message/check.ts";
+import type { LoopRange } from "./types.ts";
 
 /** Each lap costs a chase, so there must be a bound on laps a second. */
 export const SHORTEST_LOOP_MS = 10;

@@ -1,13 +1,14 @@
-import { badNumber, checkOptions } from "../message/check.ts";
-import { songContinue, songPosition, songStart, songStop } from "../message/create.ts";
-import type { Message } from "../message/types.ts";
-import type { Output } from "../port/ports.ts";
-import { dueTime } from "../schedule/job.ts";
-import { checkPort } from "./check_port.ts";
-import { Feed, sendNow, type Step } from "./feed.ts";
-import type { StartOptions } from "./player_types.ts";
+import { badNumber, checkOptions } from "../../message/check.ts";
+import { songContinue, songPosition, songStart, songStop } from "../../message/create.ts";
+import type { Message } from "../../message/types.ts";
+import type { Output } from "../../port/ports.ts";
+import { dueTime } from "../../schedule/job.ts";
+import { checkBpm } from "../check_bpm.ts";
+import { checkPort } from "../check_port.ts";
+import { SendAhead, sendNow, type Step } from "../send_ahead.ts";
+import type { StartOptions } from "../start_options.ts";
 import { PulseTrain } from "./pulse_train.ts";
-import { checkBpm, PULSES_A_BEAT, TempoCurve } from "./tempo_curve.ts";
+import { PULSES_A_BEAT, TempoCurve } from "./tempo_curve.ts";
 
 /** The first settings of a {@linkcode BeatClock}. */
 export interface BeatClockOptions {
@@ -17,7 +18,7 @@ export interface BeatClockOptions {
 
 interface Run {
   readonly train: PulseTrain;
-  readonly feed: Feed<Step>;
+  readonly sender: SendAhead<Step>;
   /** The position of the first pulse, in pulses. */
   readonly from: number;
 }
@@ -84,11 +85,11 @@ export class BeatClock implements Disposable {
     const now = Math.min(at, this.#now());
     this.#curve.change(at, checkBpm("set the tempo", bpm), now);
     if (this.#run === undefined) return;
-    const { train, feed } = this.#run;
+    const { train, sender } = this.#run;
     if (train.isBefore(at)) return;
-    feed.takeBack();
+    sender.takeBack();
     train.rewind(now);
-    feed.topUp();
+    sender.topUp();
   }
 
   /** Runs from position 0, also if it is running. `at` is the time of the first pulse. */
@@ -154,16 +155,16 @@ export class BeatClock implements Disposable {
 
   #begin(opening: Message, from: number, at: number): void {
     const train = new PulseTrain(this.#curve, opening, at, this.#now());
-    this.#run = { train, feed: new Feed(this.#output, train), from };
-    this.#run.feed.topUp();
+    this.#run = { train, sender: new SendAhead(this.#output, train), from };
+    this.#run.sender.topUp();
   }
 
   #halt(wasCleared = false): void {
     if (this.#run === undefined) return;
-    const { train, feed, from } = this.#run;
+    const { train, sender, from } = this.#run;
     this.#run = undefined;
-    if (wasCleared) feed.abandon();
-    else feed.takeBack();
+    if (wasCleared) sender.abandon();
+    else sender.takeBack();
     if (!train.hasBegun) return;
     this.#pulses = from + train.sent;
     sendNow(this.#output, [songStop()]);

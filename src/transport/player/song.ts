@@ -1,13 +1,13 @@
-import { Decoder } from "../codec/decoder.ts";
-import { checkTrack } from "../file/check_file.ts";
-import { pairNotes, trackKey, UNPAIRED } from "../file/pair_notes.ts";
-import { makeScore, type Score } from "../file/score.ts";
-import { countBefore } from "../file/search.ts";
-import { joinPackets } from "../file/sysex_packets.ts";
-import type { FileMessage, MidiFile, TrackEvent } from "../file/types.ts";
-import { isMessageType } from "../message/table.ts";
-import type { Message } from "../message/types.ts";
-import { Device, NO_ID } from "./device.ts";
+import { Decoder } from "../../codec/decoder.ts";
+import { checkTrack } from "../../file/check_file.ts";
+import { pairNotes, trackKey, UNPAIRED } from "../../file/pair_notes.ts";
+import { makeScore, type Score } from "../../file/score.ts";
+import { countBefore } from "../../file/search.ts";
+import { joinPackets } from "../../file/sysex_packets.ts";
+import type { FileMessage, MidiFile, TrackEvent } from "../../file/types.ts";
+import { isMessageType } from "../../message/table.ts";
+import type { Message } from "../../message/types.ts";
+import { InstrumentState, NO_ID } from "./instrument_state.ts";
 
 /** Whether an output takes this message. */
 export function isSendable(message: FileMessage): message is Message {
@@ -39,8 +39,8 @@ export class Song {
   readonly sysexIndexes: number[] = [];
   /** All that is sent but notes: a seek looks at nothing else. */
   readonly #stateIndexes: number[] = [];
-  /** The last result of `deviceAt`, which a loop asks for on every lap. */
-  #known = { index: 0, device: new Device() };
+  /** The last result of `stateAt`, which a loop asks for on every lap. */
+  #known = { index: 0, device: new InstrumentState() };
 
   constructor(file: MidiFile) {
     this.score = makeScore("play the file", file, playableTrack);
@@ -84,9 +84,11 @@ export class Song {
   }
 
   /** An instrument that has had all events before `index`, but for notes. It must not be changed. */
-  deviceAt(index: number): Device {
+  stateAt(index: number): InstrumentState {
     if (index === this.#known.index) return this.#known.device;
-    const from = index > this.#known.index ? this.#known : { index: 0, device: new Device() };
+    const from = index > this.#known.index
+      ? this.#known
+      : { index: 0, device: new InstrumentState() };
     const device = from.device.clone();
     const indexes = this.#stateIndexes;
     let at = countBefore(indexes.length, (each) => indexes[each] < from.index);

@@ -1,6 +1,6 @@
-import { Controller } from "../message/names.ts";
-import type { ControlChange, Message } from "../message/types.ts";
-import { MidiState } from "../state/midi_state.ts";
+import { Controller } from "../../message/names.ts";
+import type { ControlChange, Message } from "../../message/types.ts";
+import { MidiState } from "../../state/midi_state.ts";
 
 /** The `id` of a message that is no note and no SysEx of the song, or a note end with no start. */
 export const NO_ID = -1;
@@ -12,7 +12,7 @@ export interface Action {
 }
 
 /** What one player has done to an instrument. Others who share the output are not in it. */
-export class Device {
+export class InstrumentState {
   /** It is told of no notes: it would lose count of overlaps, and of which track plays them. */
   state: MidiState = new MidiState();
   /** The ids of the notes that are held. */
@@ -36,8 +36,8 @@ export class Device {
     }
   }
 
-  clone(): Device {
-    const copy = new Device();
+  clone(): InstrumentState {
+    const copy = new InstrumentState();
     copy.state = this.state.clone();
     copy.notes = new Set(this.notes);
     copy.modes = new Map(this.modes);

@@ -1,8 +1,8 @@
-import type { MidiEvent } from "../message/types.ts";
-import { Emitter, type ListenOptions, PASSIVE } from "../port/emitter.ts";
-import type { Input } from "../port/ports.ts";
-import { runnerOf } from "../schedule/scheduler.ts";
-import { checkPort } from "./check_port.ts";
+import type { MidiEvent } from "../../message/types.ts";
+import { Emitter, type ListenOptions, PASSIVE } from "../../port/emitter.ts";
+import type { Input } from "../../port/ports.ts";
+import { runnerOf } from "../../schedule/scheduler.ts";
+import { checkPort } from "../check_port.ts";
 import { perPulse, PULSES_A_BEAT } from "./tempo_curve.ts";
 import { TempoMeter } from "./tempo_meter.ts";
 
