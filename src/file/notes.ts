@@ -24,8 +24,8 @@ export interface FileNote {
 
 /**
  * The notes of a file, in order of their start. Where notes of one key overlap on a track and
- * channel, the first to start is the first to end. A note with no end lasts as long as its track.
- * Pedals do not lengthen a note.
+ * channel, the first to start is the first to end. A note with no end of its own lasts until the
+ * next end on its key, or else as long as its track. Pedals do not lengthen a note.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -39,13 +39,16 @@ export interface FileNote {
 export function listNotes(file: MidiFile): FileNote[] {
   const score = makeScore("list the notes", file);
   const { times, ticks, tracks, messages } = score;
-  const partners = pairNotes(score);
+  const sharedEnds = new Map<number, number>();
+  const partners = pairNotes(score, sharedEnds);
   const lastOfTrack = new Uint32Array(file.tracks.length);
   tracks.forEach((track, index) => lastOfTrack[track] = index);
   const notes: FileNote[] = [];
   messages.forEach((message, start) => {
     if (message.type !== "noteOn" || message.velocity === 0) return;
-    const end = partners[start] === UNPAIRED ? lastOfTrack[tracks[start]] : partners[start];
+    const end = partners[start] === UNPAIRED
+      ? sharedEnds.get(start) ?? lastOfTrack[tracks[start]]
+      : partners[start];
     notes.push({
       track: tracks[start],
       channel: message.channel,

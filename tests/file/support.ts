@@ -95,3 +95,7 @@ export const anyFile = fc.tuple(
   division,
   tracks: format === 0 ? tracks.slice(0, 1) : tracks,
 }));
+
+/** A file of tests/smf/faults. */
+export const faultFile = (name) =>
+  Deno.readFileSync(`${import.meta.dirname}/../smf/faults/${name}`);
