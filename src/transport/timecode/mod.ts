@@ -1,1 +1,10 @@
-export {};
+export * from "./messages.ts";
+export {
+  formatTimecode,
+  parseTimecode,
+  type Timecode,
+  timecodeFromFrames,
+  timecodeFromMs,
+  timecodeToFrames,
+  timecodeToMs,
+} from "./timecode.ts";
