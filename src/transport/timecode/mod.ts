@@ -8,3 +8,5 @@ export {
   timecodeToFrames,
   timecodeToMs,
 } from "./timecode.ts";
+export * from "./timecode_clock.ts";
+export * from "./timecode_follower.ts";
