@@ -97,6 +97,7 @@ function readTracks(
   repairs: Repairs,
 ): TrackEvent[][] {
   const tracks: TrackEvent[][] = [];
+  let lastClaimedEnd = 0;
   for (let at = header.end; at < bytes.length;) {
     const next = find(bytes, "MTrk", at);
     if (next === at && at + CHUNK_HEAD <= bytes.length) {
@@ -104,6 +105,7 @@ function readTracks(
       repairs.track = tracks.length;
       tracks.push(readTrack(bytes, at, reader, repairs));
       repairs.track = undefined;
+      lastClaimedEnd = claimedEnd(bytes, at);
       at = reader.at;
       continue;
     }
@@ -117,6 +119,13 @@ function readTracks(
       break;
     }
     const end = next + CHUNK_HEAD <= bytes.length ? next : bytes.length;
+    // A file that was saved over a longer one is followed by the tail of the old one.
+    const isComplete = header.trackCount > 0 && tracks.length >= header.trackCount;
+    if (isComplete && end < bytes.length && end !== lastClaimedEnd) {
+      const fault = "stray bytes and further tracks follow the last track of the song";
+      repairs.add("strayBytes", at, fault, "skipped as the remains of an older file");
+      break;
+    }
     const isWrapping = end === bytes.length && isWrapped(bytes, header.start);
     if (!isWrapping && !isPadding(bytes, at, end)) {
       repairs.add("strayBytes", at, `bytes up to offset ${end} belong to no track`, "skipped");

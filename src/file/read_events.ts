@@ -4,6 +4,7 @@ import { MAX_DELTA, MAX_EVENTS } from "./limits.ts";
 import { MessagePool } from "./message_pool.ts";
 import { decodeMeta, META } from "./meta.ts";
 import { refuse, type Repairs } from "./repairs.ts";
+import { closingEnd, endsAtF7 } from "./sysex_length.ts";
 import { escapeMessage, sysexMessage } from "./sysex_packets.ts";
 import { TEXT_TYPES, type TextReader } from "./text.ts";
 import type { FileMessage, TrackEvent } from "./types.ts";
@@ -109,7 +110,9 @@ export class EventReader {
     const status = bytes[this.at] > 0x7f ? bytes[this.at++] : this.#runningStatus;
     const metaType = status === 0xff ? bytes[this.at++] : undefined;
     const hasLength = status === 0xff || status === 0xf0 || status === 0xf7;
-    const length = hasLength ? this.#readQuantity() : Math.max(SHORT_LENGTHS[status] - 1, 0);
+    const lengthAt = this.at;
+    let length = hasLength ? this.#readQuantity() : Math.max(SHORT_LENGTHS[status] - 1, 0);
+    if (status === 0xf0) length = this.#sysexLength(lengthAt, length);
     const from = this.at;
     if (from + length > this.#limit) {
       // An end of track that lacks only its length still says how long the track is.
@@ -131,6 +134,23 @@ export class EventReader {
       if (byte < 0x80) return value;
     }
     return Infinity;
+  }
+
+  /** The true length of the SysEx at `this.at`, which steps back if no length was written. */
+  #sysexLength(lengthAt: number, length: number): number {
+    const bytes = this.#bytes;
+    const from = this.at;
+    const claimed = from + length;
+    const end = closingEnd(bytes, from, this.#limit);
+    if (end === undefined || end === claimed) return length;
+    const place = { from, claimed, limit: this.#limit, runningStatus: this.#runningStatus };
+    if (!endsAtF7(bytes, end, place)) return length;
+    // A length that is off by one has miscounted F0 or F7. Any other is the manufacturer's ID.
+    const isMissing = from === lengthAt + 1 && Math.abs(end - claimed) > 1;
+    const fault = isMissing ? "a SysEx has no length" : `a SysEx claims a length of ${length}`;
+    this.#repairs.add("sysexLength", lengthAt, fault, "read up to its F7");
+    if (isMissing) this.at = lengthAt;
+    return end - this.at;
   }
 
   #skipStrayData(): void {

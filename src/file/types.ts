@@ -66,6 +66,7 @@ export interface MidiFileWarning {
     | "cutOff"
     | "strayBytes"
     | "systemMessage"
+    | "sysexLength"
     | "dataByte"
     | "deltaTime"
     | "zeroTempo"
