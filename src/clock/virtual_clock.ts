@@ -1,8 +1,25 @@
+import { show } from "../message/check.ts";
 import type { Clock } from "./clock.ts";
 
 interface Timer {
   readonly at: number;
   readonly callback: () => void;
+}
+
+/** A call of `advance` or `run` that has not returned. */
+interface Caller {
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+interface Advance extends Caller {
+  readonly ms: number;
+  /** Set when its turn comes. */
+  end?: number;
+}
+
+interface Run extends Caller {
+  isSettled: boolean;
 }
 
 /** Resolves once every promise that can settle without the outside world has done so. */
@@ -12,14 +29,16 @@ function nextTurn(): Promise<void> {
     if (setImmediate !== undefined) return void setImmediate(resolve);
     // Browsers hold a nested setTimeout back for 4 ms, but not a message.
     const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
+    port1.onmessage = () => {
+      port1.close();
+      port2.close();
+      resolve();
+    };
     port2.postMessage(undefined);
   });
 }
 
 const MAX_TIMERS_AN_INSTANT = 500_000;
-
-let stepWhenIdle: (clock: VirtualClock, isOver: () => boolean) => Promise<void>;
 
 /**
  * A clock for tests. It starts at 0 and moves when it is told to, so an hour of music takes no
@@ -41,9 +60,9 @@ export class VirtualClock implements Clock {
   /** Latest first, so the next one comes off the end. */
   #timers: Timer[] = [];
   #firedAtNow = 0;
-  #advancesBegun = 0;
-  #advancesEnded = 0;
-  #lastAdvance: Promise<unknown> = Promise.resolve();
+  readonly #advances: Advance[] = [];
+  #runs: Run[] = [];
+  #isStepping = false;
 
   /** The present time. */
   now(): number {
@@ -59,8 +78,9 @@ export class VirtualClock implements Clock {
     const index = this.#timers.findLastIndex((other) => other.at > timer.at) + 1;
     this.#timers.splice(index, 0, timer);
     if (timer.at === this.#now) {
-      queueMicrotask(() => this.#isAdvancing() || this.#fireNext(this.#now));
+      queueMicrotask(() => this.#advances.length > 0 || this.#fireNext(this.#now));
     }
+    if (this.#runs.length > 0) this.#keepStepping();
     return () => {
       const found = this.#timers.lastIndexOf(timer);
       if (found >= 0) this.#timers.splice(found, 1);
@@ -77,23 +97,72 @@ export class VirtualClock implements Clock {
         `Cannot advance the clock as ms must be finite and 0 or more: received ${ms}`,
       );
     }
-    this.#advancesBegun++;
-    const advance = this.#lastAdvance.then(() => this.#runUntil(this.#now + ms));
-    this.#lastAdvance = advance.catch(() => {});
-    return advance;
+    return new Promise((resolve, reject) => {
+      this.#advances.push({ ms, resolve, reject });
+      this.#keepStepping();
+    });
   }
 
-  async #runUntil(end: number): Promise<void> {
-    try {
-      do await nextTurn(); while (this.#fireNext(end));
-      this.#now = end;
-    } finally {
-      this.#advancesEnded++;
+  /**
+   * Moves the clock from timer to timer until `promise` settles, and gives its result. With no
+   * timer set it waits in real time, so the code may read a file and then sleep. While an
+   * `advance` is under way, that call alone moves the clock.
+   */
+  run<Result>(promise: PromiseLike<Result>): Promise<Result> {
+    if (typeof promise?.then !== "function") {
+      throw new TypeError(
+        `Cannot run the clock as it needs a promise, as in run(work()): received ${show(promise)}`,
+      );
     }
+    const result = Promise.resolve(promise);
+    return new Promise((resolve, reject) => {
+      const run = { isSettled: false, resolve: () => resolve(result), reject };
+      const onSettled = (): void => {
+        run.isSettled = true;
+        this.#keepStepping();
+      };
+      result.then(onSettled, onSettled);
+      this.#runs.push(run);
+      this.#keepStepping();
+    });
   }
 
-  #isAdvancing(): boolean {
-    return this.#advancesBegun > this.#advancesEnded;
+  /** One loop serves every caller, so that promises always settle before the next timer fires. */
+  async #keepStepping(): Promise<void> {
+    if (this.#isStepping) return;
+    this.#isStepping = true;
+    while (this.#hasStep()) {
+      await nextTurn();
+      try {
+        this.#step();
+      } catch (error) {
+        const callers = this.#advances.length > 0
+          ? this.#advances.splice(0, 1)
+          : this.#runs.splice(0);
+        for (const { reject } of callers) reject(error);
+      }
+    }
+    this.#isStepping = false;
+  }
+
+  #hasStep(): boolean {
+    return this.#advances.length > 0 ||
+      this.#runs.some(({ isSettled }) => isSettled || this.#timers.length > 0);
+  }
+
+  #step(): void {
+    const settled = this.#runs.filter(({ isSettled }) => isSettled);
+    const [advance] = this.#advances;
+    if (settled.length > 0) {
+      this.#runs = this.#runs.filter(({ isSettled }) => !isSettled);
+      for (const { resolve } of settled) resolve();
+    } else if (advance === undefined) {
+      this.#fireNext(Infinity);
+    } else if (!this.#fireNext(advance.end ??= this.#now + advance.ms)) {
+      this.#now = advance.end;
+      this.#advances.shift();
+      advance.resolve();
+    }
   }
 
   #fireNext(end: number): boolean {
@@ -112,30 +181,12 @@ export class VirtualClock implements Clock {
     timer.callback();
     return true;
   }
-
-  static {
-    stepWhenIdle = async (clock, isOver) => {
-      while (!isOver()) {
-        await clock.#lastAdvance;
-        const ended = clock.#advancesEnded;
-        await nextTurn();
-        if (isOver() || clock.#advancesBegun > ended) continue;
-        if (!clock.#fireNext(Infinity)) return;
-      }
-    };
-  }
 }
 
 /**
  * Waits for something that takes time on `clock`. A virtual clock that nobody is advancing runs on
  * by itself meanwhile: the end of an `await using` block has no place for a call to `advance`.
  */
-export async function waitOnClock(clock: Clock, promise: Promise<void>): Promise<void> {
-  if (clock instanceof VirtualClock) {
-    let isOver = false;
-    const end = (): boolean => isOver = true;
-    promise.then(end, end);
-    await stepWhenIdle(clock, () => isOver);
-  }
-  await promise;
+export function waitOnClock(clock: Clock, promise: Promise<void>): Promise<void> {
+  return clock instanceof VirtualClock ? clock.run(promise) : promise;
 }

@@ -1,5 +1,6 @@
 import type { Clock } from "../clock/clock.ts";
 import type { InputLink } from "../port/driver.ts";
+import { Fifo } from "../schedule/fifo.ts";
 
 /** Messages, or 32-byte pieces of SysEx, that wait for the script to yield. */
 const MAX_DELIVERIES = 2 ** 21;
@@ -8,9 +9,10 @@ const MAX_DELIVERIES = 2 ** 21;
 export class Deliveries {
   readonly #clock: Clock;
   readonly #waiting: { link: InputLink; bytes: Uint8Array; time: number }[] = [];
+  /** The calls to inputs that `deliver` has yet to make. */
+  readonly #due = new Fifo<() => void>();
   readonly #dropped = new Map<InputLink, number>();
   #cancelTimer: (() => void) | undefined;
-  #isDelivering = false;
 
   constructor(clock: Clock) {
     this.#clock = clock;
@@ -32,16 +34,18 @@ export class Deliveries {
     this.deliver();
   }
 
-  /** What listeners send in answer waits for the next turn, so the call always ends. */
+  /**
+   * What listeners send in answer waits for the next turn, so the call always ends. If a listener
+   * unplugs a port, this is called again from inside, and carries on where the outer call stands.
+   */
   readonly deliver = (): void => {
-    if (this.#isDelivering) return;
-    this.#isDelivering = true;
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
-    const dropped = [...this.#dropped];
+    for (const { link, bytes, time } of this.#waiting.splice(0)) {
+      this.#due.push(() => link.receive(bytes, time));
+    }
+    for (const [link, count] of this.#dropped) this.#due.push(() => link.overflow(count));
     this.#dropped.clear();
-    for (const { link, bytes, time } of this.#waiting.splice(0)) link.receive(bytes, time);
-    for (const [link, count] of dropped) link.overflow(count);
-    this.#isDelivering = false;
+    for (let call; (call = this.#due.shift()) !== undefined;) call();
   };
 }

@@ -1,5 +1,6 @@
 import type { Clock } from "../clock/clock.ts";
 import { quote } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import { Deliveries } from "./deliveries.ts";
 import type {
   Direction,
@@ -90,12 +91,17 @@ export class LoopbackDriver implements Driver {
     const plugged = [...this.#cables].filter(({ id }) => id !== undefined);
     const cable = plugged.find((each) => each.name === name);
     if (cable !== undefined) return cable;
-    throw new Error(`Cannot ${verb} ${quote(name)}: no such port (plugged: ${listNames(plugged)})`);
+    throw new MidiError(
+      "portNotFound",
+      `Cannot ${verb} ${quote(name)}: no such port (plugged: ${listNames(plugged)})`,
+    );
   }
 
   #cableOf({ id, name }: DriverPort): Cable {
     const cable = [...this.#cables].find((each) => each.id === id);
-    if (cable === undefined) throw new Error(`Cannot open ${quote(name)} as it is gone`);
+    if (cable === undefined) {
+      throw new MidiError("portLost", `Cannot open ${quote(name)} as it is gone`);
+    }
     return cable;
   }
 

@@ -33,7 +33,7 @@ export class Directory {
     return () => this.#watchers.delete(watcher);
   }
 
-  /** Asks the driver again. The question is put at once; answers are taken in the same order. */
+  /** Lists the driver's ports at once. If listings overlap, their results are applied in order. */
   async refresh(): Promise<void> {
     const answer = Promise.allSettled([this.#driver.listPorts(), this.#lastListing]);
     const listing = answer.then(([sources]) => {
@@ -64,7 +64,7 @@ export class Directory {
       port.source = source;
       return [key, port];
     }));
-    // What was there from the start has not come.
+    // The ports of the first listing are not announced as added.
     const news = before === undefined ? [] : added;
     for (const watcher of [...this.#watchers]) watcher(news, removed);
   }

@@ -8,7 +8,7 @@ export interface ListenOptions {
   readonly once?: boolean;
 }
 
-/** The options of a listener of the library's own, which must not hide a loss from the user. */
+/** Marks a listener of the library's own. An event that only such listeners get counts as unheard. */
 export const PASSIVE: ListenOptions = {};
 
 interface Registration {

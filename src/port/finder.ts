@@ -1,7 +1,9 @@
 import type { Clock } from "../clock/clock.ts";
 import { quote } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import type { Directory, Listed } from "./directory.ts";
 import type { Direction } from "./driver.ts";
+import type { PortInfo } from "./events.ts";
 import { listNames, matchName } from "./port_name.ts";
 import type { OpenOptions } from "./ports.ts";
 import { waitForEvent } from "./wait_for.ts";
@@ -25,10 +27,18 @@ export class Finder {
     return this.#waiting.size > 0;
   }
 
-  async find(direction: Direction, name: string, { wait, signal }: OpenOptions): Promise<Listed> {
+  /** An entry of the list means that very port, and never one whose name contains its name. */
+  async find(
+    direction: Direction,
+    query: string | PortInfo,
+    { wait, signal }: OpenOptions,
+  ): Promise<Listed> {
     signal?.throwIfAborted();
     await this.#directory.refresh();
-    const matches = (): Listed[] => matchName(name, this.#directory.ports(direction));
+    const name = typeof query === "string" ? query : query.name;
+    const matches = (): Listed[] =>
+      matchName(name, this.#directory.ports(direction))
+        .filter((port) => typeof query === "string" || port.name === name);
     while (wait && matches().length === 0) {
       await this.#waitUntil(() => matches().length > 0, signal);
     }
@@ -37,7 +47,8 @@ export class Finder {
     const cause = found.length === 0
       ? `no port matches (available: ${listNames(this.#directory.ports(direction))})`
       : `several ports match (${listNames(found)})`;
-    throw new Error(`Cannot open ${direction} ${quote(name)}: ${cause}`);
+    const code = found.length === 0 ? "portNotFound" : "portAmbiguous";
+    throw new MidiError(code, `Cannot open ${direction} ${quote(name)}: ${cause}`);
   }
 
   /** Ends every wait, now and later, with `error`. */

@@ -6,11 +6,18 @@ import { MAX_BUFFERED, MAX_BUFFERED_BYTES } from "./iterator_buffer.ts";
 export class HeldEvents {
   readonly #runner: Runner;
   readonly #onOverflow: (dropped: number) => void;
+  readonly #inTurn: (deliver: () => void) => void;
   readonly #held = new Fifo<{ deliver: () => void; bytes: number; task: { cancel(): boolean } }>();
   #bytes = 0;
   #dropped = 0;
 
-  constructor(runner: Runner, onOverflow: (dropped: number) => void) {
+  /** A held event is delivered through `inTurn`. */
+  constructor(
+    runner: Runner,
+    onOverflow: (dropped: number) => void,
+    inTurn: (deliver: () => void) => void,
+  ) {
+    this.#inTurn = inTurn;
     this.#runner = runner;
     this.#onOverflow = onOverflow;
   }
@@ -43,7 +50,7 @@ export class HeldEvents {
     for (const { task } of this.#held.takeAll()) task.cancel();
   }
 
-  /** As function tasks, held events come out in their place among the user's own. */
+  /** Each held event is a function task, so it keeps its order among the user's tasks. */
   #keep(deliver: () => void, bytes: number): void {
     const task = this.#runner.soon(this.#deliverNext);
     this.#held.push({ deliver, bytes, task });
@@ -53,6 +60,6 @@ export class HeldEvents {
   readonly #deliverNext = (): void => {
     const next = this.#held.shift();
     this.#bytes -= next?.bytes ?? 0;
-    next?.deliver();
+    if (next !== undefined) this.#inTurn(next.deliver);
   };
 }

@@ -1,17 +1,19 @@
 import { type DecodeProblem, Decoder } from "../codec/mod.ts";
 import { checkDuration, checkTime, quote } from "../message/check.ts";
 import { isNoteEnd } from "../message/inspect.ts";
+import { MidiError } from "../message/midi_error.ts";
 import { LAYOUTS } from "../message/table.ts";
 import type { MidiEvent } from "../message/types.ts";
 import { ControllerScanner, ParameterScanner } from "../scan/mod.ts";
 import type { ControllerChange, ParameterChange } from "../scan/mod.ts";
+import { Fifo } from "../schedule/fifo.ts";
 import { runnerOf, type Scheduler } from "../schedule/scheduler.ts";
 import { PortLifecycle, type PortSetup } from "./port_lifecycle.ts";
 import type { InputConnection, InputLink } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { InputEvents, PortEvent, PortState } from "./events.ts";
 import { HeldEvents } from "./held_events.ts";
-import { IteratorBuffer, sysexBytes } from "./iterator_buffer.ts";
+import { IteratorBuffer, MAX_BUFFERED, MAX_BUFFERED_BYTES, sysexBytes } from "./iterator_buffer.ts";
 import type { Input, InputOptions, WaitOptions } from "./ports.ts";
 import { TimedScanner } from "./timed_scanner.ts";
 import { waitOnPort } from "./wait_for.ts";
@@ -35,6 +37,11 @@ export class InputPort implements Input {
   readonly #iterators = new Set<IteratorBuffer>();
   readonly #parameters: TimedScanner<ParameterChange>;
   readonly #controllers: TimedScanner<ControllerChange>;
+  /** What the driver told from inside a listener. It waits until the present events are through. */
+  readonly #deferred = new Fifo<() => void>();
+  #deferredBytes = 0;
+  #deferredDrops = 0;
+  #isBusy = false;
   #lastTime = -Infinity;
   #closed: Promise<void> | undefined;
 
@@ -57,24 +64,23 @@ export class InputPort implements Input {
         const link: InputLink = {
           ...portLink,
           receive: (bytes, time) => this.#receive(bytes, time),
-          overflow: (dropped) => {
-            this.#decoder.reset();
-            this.#heldEvents.pass(() => this.#gap(dropped));
-          },
+          overflow: (dropped) => this.#inTurn(() => this.#missed(dropped)),
         };
         const { driver, query } = setup;
         return port ? driver.openInput?.(port, link) : driver.createInput?.(query, link);
       },
-      disconnected: (error, isFinal) => {
-        this.#decoder.end();
-        this.#heldEvents.pass(() => this.#disconnected(error, isFinal));
-      },
-      reconnected: () => this.#heldEvents.pass(() => this.#events.emit("reconnect", this.#stamp())),
+      disconnected: (error, isFinal) =>
+        this.#inTurn(() => {
+          this.#decoder.end();
+          this.#pass(() => this.#disconnected(error, isFinal));
+        }),
+      reconnected: () =>
+        this.#inTurn(() => this.#pass(() => this.#events.emit("reconnect", this.#stamp()))),
     });
     const port = this.name = this.#lifecycle.name;
     this.scheduler = setup.scheduler;
     const runner = runnerOf(setup.scheduler);
-    this.#heldEvents = new HeldEvents(runner, (dropped) => this.#gap(dropped));
+    this.#heldEvents = new HeldEvents(runner, (dropped) => this.#gap(dropped), this.#inTurn);
     const host = { runner, timeout, catchUp: () => this.#catchUp() };
     this.#parameters = new TimedScanner(new ParameterScanner({ timeout }), {
       ...host,
@@ -130,8 +136,9 @@ export class InputPort implements Input {
     if (this.#closed !== undefined) return this.#closed;
     this.#closed = this.#lifecycle.release();
     this.#heldEvents.clear();
-    this.#parameters.stop();
-    this.#controllers.stop();
+    this.#parameters.close();
+    this.#controllers.close();
+    this.#deferred.takeAll();
     for (const iterator of this.#iterators) iterator.end(error);
     this.#iterators.clear();
     this.#events.emit("close", this.#stamp());
@@ -142,12 +149,66 @@ export class InputPort implements Input {
   #receive(bytes: Uint8Array, arrival = this.scheduler.clock.now()): void {
     if (this.#closed !== undefined) return;
     const time = this.#lastTime = Math.max(this.#lastTime, checkTime("receive", "time", arrival));
+    if (this.#isBusy) return this.#deferBytes(bytes, time);
+    this.#isBusy = true;
+    try {
+      this.#decode(bytes, time);
+    } finally {
+      this.#runDeferred();
+    }
+  }
+
+  /** Runs a step that calls listeners: now, or after the one that is under way. */
+  readonly #inTurn = (step: () => void): void => {
+    if (this.#closed !== undefined) return;
+    this.#deferred.push(step);
+    if (!this.#isBusy) this.#runDeferred();
+  };
+
+  #runDeferred(): void {
+    this.#isBusy = true;
+    try {
+      for (let step; (step = this.#deferred.shift()) !== undefined;) step();
+    } finally {
+      this.#isBusy = false;
+    }
+  }
+
+  #deferBytes(bytes: Uint8Array, time: number): void {
+    const size = this.#deferredBytes + bytes.length;
+    if (this.#deferred.length < MAX_BUFFERED && size <= MAX_BUFFERED_BYTES) {
+      const copy = Uint8Array.from(bytes);
+      this.#deferredBytes = size;
+      this.#deferred.push(() => {
+        this.#deferredBytes -= copy.length;
+        this.#decode(copy, time);
+      });
+    } else if (this.#deferredDrops++ === 0) {
+      this.#deferred.push(() => {
+        const dropped = this.#deferredDrops;
+        this.#deferredDrops = 0;
+        this.#missed(dropped);
+      });
+    }
+  }
+
+  #decode(bytes: Uint8Array, time: number): void {
     for (const message of this.#decoder.decode(bytes)) {
       if (this.#closed !== undefined) return;
       const event = { message, time, port: this.name };
       if (this.#heldEvents.isOpen) this.#deliver(event);
       else this.#heldEvents.hold(() => this.#deliver(event), sysexBytes(event));
     }
+  }
+
+  /** Bytes are missing here, so those before must not be decoded together with those after. */
+  #missed(dropped: number): void {
+    this.#decoder.reset();
+    this.#pass(() => this.#gap(dropped));
+  }
+
+  #pass(deliver: () => void): void {
+    if (this.#closed === undefined) this.#heldEvents.pass(deliver);
   }
 
   #deliver(event: MidiEvent): void {
@@ -166,17 +227,21 @@ export class InputPort implements Input {
   }
 
   #catchUp(): boolean {
-    this.#lifecycle.connection?.flush?.();
+    this.#lifecycle.flush();
     return this.#heldEvents.isOpen;
   }
 
   #problem(problem: DecodeProblem): void {
+    if (this.#closed !== undefined) return;
     const event = { time: this.#lastTime, port: this.name, problem };
     const tell = (): void => {
-      // Noise on a cable is no news to a script that did not ask; a whole message lost is.
+      // With no listener, stray bytes are passed over, but the loss of a whole SysEx is reported.
       if (this.#events.emit("problem", event) || problem.kind !== "sysexTooLong") return;
       this.#lifecycle.setup.report(
-        new Error(`Dropped a SysEx on input ${quote(this.name)} as it is longer than 1 MiB`),
+        new MidiError(
+          "messagesDropped",
+          `Dropped a SysEx on input ${quote(this.name)} as it is longer than 1 MiB`,
+        ),
       );
     };
     if (this.#heldEvents.isOpen) tell();
@@ -193,13 +258,17 @@ export class InputPort implements Input {
   #overflow(dropped: number): void {
     if (this.#events.emit("overflow", { ...this.#stamp(), dropped })) return;
     this.#lifecycle.setup.report(
-      new Error(`Dropped ${dropped} messages on input ${quote(this.name)} as a buffer was full`),
+      new MidiError(
+        "messagesDropped",
+        `Dropped ${dropped} messages on input ${quote(this.name)} as a buffer was full`,
+      ),
     );
   }
 
   #disconnected(error: Error, isFinal: boolean): void {
     this.#gap(0);
-    // A system that closes takes its own virtual outputs from under its inputs.
+    if (this.#closed !== undefined) return;
+    // Closing a system closes its virtual outputs first, and its inputs see that as a loss.
     if (this.#lifecycle.setup.isClosing()) return void this.#close();
     const wasHeard = this.#events.emit("disconnect", { ...this.#stamp(), error });
     if (!isFinal) return;

@@ -7,12 +7,16 @@ import type { TimerQueue } from "../schedule/timer_queue.ts";
 import type { OutputConnection } from "./driver.ts";
 import type { Transmitter } from "./transmitter.ts";
 
+// An error listener that sends, such as one that calls panic(), would otherwise loop for ever.
+const MAX_FAILURES_REPORTED = 1000;
+
 /** Runs the queue on the caller's thread, on the scheduler's own timers. */
 export class LocalTransmitter implements Transmitter {
   readonly #queue: OutputQueue;
   readonly #report: (error: unknown) => void;
   #connection: OutputConnection | undefined;
   #write: Promise<void> | undefined;
+  #failuresInARow = 0;
 
   constructor(timers: TimerQueue, report: (error: unknown) => void) {
     this.#queue = new OutputQueue(timers);
@@ -31,6 +35,10 @@ export class LocalTransmitter implements Transmitter {
     const job = new Job(this.#queue, wire, time, duration, isTimed);
     this.#queue.add(job);
     return job;
+  }
+
+  submitTogether(submit: () => void): void {
+    this.#queue.addTogether(submit);
   }
 
   async drain(): Promise<void> {
@@ -54,8 +62,9 @@ export class LocalTransmitter implements Transmitter {
         try {
           const result = connection.write(wireBytes(wire));
           if (result instanceof Promise) this.#waitFor(result);
+          else this.#failuresInARow = 0;
         } catch (error) {
-          this.#report(error);
+          this.#writeFailed(error);
         }
       },
     });
@@ -74,8 +83,13 @@ export class LocalTransmitter implements Transmitter {
     this.#queue.clear();
   }
 
+  readonly #writeFailed = (error: unknown): void => {
+    if (++this.#failuresInARow <= MAX_FAILURES_REPORTED) this.#report(error);
+  };
+
   #waitFor(result: Promise<void>): void {
-    const write = this.#write = result.catch(this.#report).then(() => {
+    const settled = result.then(() => this.#failuresInARow = 0, this.#writeFailed);
+    const write = this.#write = settled.then(() => {
       if (this.#write === write) this.#write = undefined;
       this.#queue.flush();
     });

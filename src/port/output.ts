@@ -1,10 +1,12 @@
 import { waitOnClock } from "../clock/virtual_clock.ts";
-import { DEFAULT_MAX_SYSEX_BYTES } from "../codec/decoder.ts";
-import { badNumber, quote } from "../message/check.ts";
+import { checkBytes } from "../codec/check.ts";
+import { Decoder, DEFAULT_MAX_SYSEX_BYTES } from "../codec/decoder.ts";
+import { badNumber, checkBoolean, checkDuration, quote } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import { toWire, type Wire, wireLength } from "../message/packed.ts";
 import type { Message, NoteOn } from "../message/types.ts";
-import { dueTime, NO_DURATION, noteDuration } from "../schedule/job.ts";
-import { checkRoom } from "../schedule/limits.ts";
+import { dueTime, gapDuration, NO_DURATION, noteDuration } from "../schedule/job.ts";
+import { checkRoom, limitError } from "../schedule/limits.ts";
 import { markSelfTimed, type Scheduler } from "../schedule/scheduler.ts";
 import type { Task } from "../schedule/task.ts";
 import { PortLifecycle, type PortSetup } from "./port_lifecycle.ts";
@@ -18,6 +20,22 @@ import { waitOnPort } from "./wait_for.ts";
 
 const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
 
+/** The messages that raw bytes stand for. It throws unless every byte belongs to a whole one. */
+function decodeWhole(bytes: Uint8Array | readonly number[]): Message[] {
+  const decoder = new Decoder({
+    // The output has a limit of its own, with a better error.
+    maxSysexBytes: 2 ** 30,
+    onProblem({ kind, offset }) {
+      throw new RangeError(
+        `Cannot send bytes that are not whole MIDI messages: ${kind} at index ${offset}`,
+      );
+    },
+  });
+  const messages = decoder.decode(checkBytes("send", bytes));
+  decoder.end();
+  return messages;
+}
+
 /** The one implementation of {@link Output}. */
 export class OutputPort implements Output {
   readonly name: string;
@@ -29,6 +47,8 @@ export class OutputPort implements Output {
   /** Rejects the calls that wait for messages to leave. */
   readonly #waiting = new Set<(error: Error) => void>();
   #maxSysexBytes = LONGEST_SYSEX;
+  /** Dropped messages that a reconnection could not tell of, as the device went again at once. */
+  #untoldDrops = 0;
   #isAccepting = true;
   #closed: Promise<void> | undefined;
 
@@ -41,12 +61,13 @@ export class OutputPort implements Output {
     return { port, lifecycle: port.#lifecycle };
   }
 
-  constructor(setup: PortSetup, { bytesPerSecond }: OutputOptions) {
+  constructor(setup: PortSetup, { bytesPerSecond, endNotes = true }: OutputOptions) {
     if (
       bytesPerSecond !== undefined && !(typeof bytesPerSecond === "number" && bytesPerSecond >= 1)
     ) {
       throw badNumber("open an output", "bytesPerSecond", "1 or more", bytesPerSecond);
     }
+    checkBoolean("open an output", "endNotes", endNotes);
     const { driver, query, scheduler, report } = setup;
     const transmitter = createTransmitter(driver, scheduler, report, this.#reportDropped);
     this.#transmitter = transmitter;
@@ -57,11 +78,12 @@ export class OutputPort implements Output {
         this.#maxSysexBytes = Math.min(connection.maxSysexBytes ?? Infinity, LONGEST_SYSEX);
         return transmitter.attach(connection, {
           bytesPerSecond: bytesPerSecond ?? connection.bytesPerSecond,
+          endNotes,
         });
       },
       detach: (isLost) => transmitter.detach(isLost),
       disconnected: (error, isFinal) => this.#disconnected(error, isFinal),
-      reconnected: () => void this.#reconnected(),
+      reconnected: () => void this.#reconnected().catch(report),
     });
     this.name = this.#lifecycle.name;
     this.scheduler = scheduler;
@@ -74,18 +96,34 @@ export class OutputPort implements Output {
     return this.#closed === undefined ? this.#lifecycle.state : "closed";
   }
 
-  send(message: Message | readonly Message[], options: SendOptions = {}): Task {
+  send(
+    message: Message | readonly Message[] | Uint8Array | readonly number[],
+    options: SendOptions = {},
+  ): Task {
     if (typeof options !== "object" || options === null) {
       throw new TypeError("Cannot send as the time goes in an object: send(message, { at })");
     }
-    return Array.isArray(message)
-      ? this.#submitAll(Array.from(message, (each) => toWire("send", each)), options.at)
-      : this.#submit(toWire("send", message as Message), options.at, NO_DURATION);
+    const { at, gap } = options;
+    const duration = gap === undefined
+      ? NO_DURATION
+      : gapDuration(checkDuration("send", "gap", gap));
+    if (!Array.isArray(message) && !(message instanceof Uint8Array)) {
+      return this.#submit(toWire("send", message as Message), at, duration);
+    }
+    const isBytes = message instanceof Uint8Array || typeof message[0] === "number";
+    const messages: Message[] = isBytes ? decodeWhole(message) : message;
+    return this.#submitAll(Array.from(messages, (each) => toWire("send", each)), at, duration);
   }
 
-  playNote(message: NoteOn, options: PlayNoteOptions): Task {
-    const wire = toWire("play", message);
-    return this.#submit(wire, options?.at, noteDuration(wire, options?.duration));
+  playNote(message: NoteOn | readonly NoteOn[], options: PlayNoteOptions): Task {
+    if (!Array.isArray(message)) {
+      const wire = toWire("play", message as NoteOn);
+      return this.#submit(wire, options?.at, noteDuration(wire, options?.duration));
+    }
+    const wires = Array.from(message, (each) => toWire("play", each));
+    const duration = checkDuration("play a note", "duration", options?.duration);
+    for (const wire of wires) noteDuration(wire, duration);
+    return this.#submitAll(wires, options.at, duration);
   }
 
   async drain(): Promise<void> {
@@ -132,10 +170,11 @@ export class OutputPort implements Output {
   }
 
   #clear(isPanic: boolean): void {
-    // While close() waits for what is scheduled, this is the way to cut that short.
+    // It still works while close() waits for what is scheduled, and cuts that wait short.
     if (this.#lifecycle.state === "closed") throw this.#lifecycle.refusal("clear");
     this.#transmitter.clear(isPanic);
-    this.#events.emit("clear", this.#stamp());
+    // A write may have found the device gone, which closes the port.
+    if (this.#lifecycle.state as PortState !== "closed") this.#events.emit("clear", this.#stamp());
   }
 
   #submit(wire: Wire, at: number | undefined, duration: number): Task {
@@ -143,20 +182,31 @@ export class OutputPort implements Output {
     return this.#transmitter.submit(wire, time, duration, at !== undefined);
   }
 
-  #submitAll(wires: readonly Wire[], at: number | undefined): Task {
+  #submitAll(wires: readonly Wire[], at: number | undefined, duration: number): Task {
     const bytes = wires.reduce((sum: number, wire) => sum + this.#lengthOf(wire), 0);
     const time = this.#admit(wires.length, bytes, at);
-    const tasks = wires.map((wire) =>
-      this.#transmitter.submit(wire, time, NO_DURATION, at !== undefined)
-    );
-    // The last goes first, so that what has left meanwhile has no gap.
-    return { cancel: () => tasks.reduceRight((any, task) => task.cancel() || any, false) };
+    const tasks: Task[] = [];
+    // From the last to the first, so that no message leaves after one that was cancelled.
+    const cancel = (): boolean => tasks.reduceRight((any, task) => task.cancel() || any, false);
+    const submit = (): void => {
+      try {
+        for (const wire of wires) {
+          tasks.push(this.#transmitter.submit(wire, time, duration, at !== undefined));
+        }
+      } catch (error) {
+        cancel();
+        throw error;
+      }
+    };
+    if (this.#transmitter.submitTogether === undefined) submit();
+    else this.#transmitter.submitTogether(submit);
+    return { cancel };
   }
 
   #lengthOf(wire: Wire): number {
     const bytes = wireLength(wire);
     if (bytes <= this.#maxSysexBytes) return bytes;
-    throw new RangeError(
+    throw limitError(
       `Cannot ${this.#sendAction} a SysEx of ${bytes} bytes: the limit is ` +
         `${this.#maxSysexBytes} with F0 and F7`,
     );
@@ -185,7 +235,8 @@ export class OutputPort implements Output {
         this.#transmitter.clear(false);
         await this.#drain();
       } else if (this.#lifecycle.setup.reconnect) {
-        this.#reportDropped(this.#transmitter.queued + await this.#transmitter.takeDropped());
+        const dropped = this.#transmitter.queued + await this.#transmitter.takeDropped();
+        this.#reportDropped(dropped + this.#untoldDrops);
       }
     } finally {
       await this.#lifecycle.release();
@@ -205,7 +256,12 @@ export class OutputPort implements Output {
   }
 
   async #reconnected(): Promise<void> {
-    const dropped = await this.#transmitter.takeDropped();
+    const { connection } = this.#lifecycle;
+    const answer = this.#transmitter.takeDropped();
+    const dropped = (typeof answer === "number" ? answer : await answer) + this.#untoldDrops;
+    this.#untoldDrops = 0;
+    if (this.#closed !== undefined) return this.#reportDropped(dropped);
+    if (this.#lifecycle.connection !== connection) return void (this.#untoldDrops = dropped);
     const wasHeard = this.#events.emit("reconnect", { ...this.#stamp(), dropped });
     if (!wasHeard) this.#reportDropped(dropped);
   }
@@ -215,7 +271,7 @@ export class OutputPort implements Output {
     // An output that does not reconnect has reported its loss as a whole.
     if (count === 0 || !reconnect) return;
     const what = `${count} message${count === 1 ? "" : "s"} for output ${quote(this.name)}`;
-    report(new Error(`Dropped ${what} while it was disconnected`));
+    report(new MidiError("messagesDropped", `Dropped ${what} while it was disconnected`));
   };
 
   #stamp(): PortEvent {

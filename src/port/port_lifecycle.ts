@@ -1,4 +1,5 @@
 import { quote } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import type { Scheduler } from "../schedule/scheduler.ts";
 import type { Directory, Listed } from "./directory.ts";
 import type { Direction, Driver, DriverPort, PortLink } from "./driver.ts";
@@ -6,12 +7,12 @@ import type { PortState } from "./events.ts";
 import { matchName, portPart } from "./port_name.ts";
 
 /** The use of a port that has been closed. */
-export class ClosedPortError extends Error {}
+export class ClosedPortError extends MidiError {}
 
 /** The loss of a port's device. */
-export class LostPortError extends Error {}
+export class LostPortError extends MidiError {}
 
-/** What a port does at each turn in the life of its connection. */
+/** What an input or an output does when its connection opens, goes and comes back. */
 export interface PortHooks<Connection> {
   /** Opens the device, or makes a virtual port. Gives nothing if the driver cannot do that. */
   open(port: DriverPort | undefined, link: PortLink): Connection | Promise<Connection> | undefined;
@@ -46,14 +47,18 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
   readonly #hooks: PortHooks<Connection>;
   #listed: Listed | undefined;
   #connection: Connection | undefined;
-  /** The link of the present connection; an older one has nothing more to say. */
+  /** The link of the present connection; a loss that an older link tells of is ignored. */
   #link: PortLink | undefined;
   #state: PortState = "disconnected";
   #loss: Error | undefined;
-  /** Opening and closing take turns. */
+  /** The opening or closing that is under way. The next one waits for it. */
   #work: Promise<void> = Promise.resolve();
   /** How many ports had its name when it was opened. */
-  #twins = 0;
+  #namesakes = 0;
+  /** Set while `lose` hands over the input that came before the loss. */
+  #isLosing = false;
+  #isLossFinal = false;
+  #hasToldFinalLoss = false;
   #isReconnecting = false;
   #refusedBy: Listed | undefined;
   #unwatch: (() => void) | undefined;
@@ -77,8 +82,8 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
     const cause = this.#loss;
     const start = `Cannot ${verb} ${this.setup.direction} ${quote(this.name)} as it`;
     return cause === undefined
-      ? new ClosedPortError(`${start} is closed`)
-      : new Error(`${start} was disconnected: ${cause.message}`, { cause });
+      ? new ClosedPortError("portClosed", `${start} is closed`)
+      : new MidiError("portLost", `${start} was disconnected: ${cause.message}`, { cause });
   }
 
   async open(): Promise<void> {
@@ -86,36 +91,52 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
     this.#work = opening.catch(() => {});
     await opening;
     if (this.#state === "closed") throw this.refusal("open");
-    this.#unwatch = this.setup.directory.watch(() => this.#lookAround());
-    this.#lookAround();
+    this.#unwatch = this.setup.directory.watch(() => this.#checkListing());
+    this.#checkListing();
   }
 
-  /** Takes the connection down, and unless `isFinal` lets it come back where the user asked. */
+  /** Has the driver hand over the input that it still holds. It never throws. */
+  flush(): void {
+    try {
+      this.#connection?.flush?.();
+    } catch (error) {
+      this.setup.report(error);
+    }
+  }
+
+  /** Takes the connection down. Unless the loss `isFinal`, the port waits for its device. */
   lose(cause: Error, isFinal = !this.setup.reconnect): void {
+    this.#isLossFinal ||= isFinal;
+    // The driver's `flush`, or a listener that it reaches, may tell of the same loss again.
+    if (this.#isLosing) return;
+    this.#isLosing = true;
     // What arrived before the loss is still delivered.
-    this.#connection?.flush?.();
-    const wasOpen = this.#state === "open";
-    if (this.#state === "closed" || !(wasOpen || isFinal)) return;
+    this.flush();
+    this.#isLosing = false;
+    const isNews = this.#state === "open" || (this.#isLossFinal && !this.#hasToldFinalLoss);
+    if (this.#state === "closed" || !isNews) return;
+    this.#hasToldFinalLoss = this.#isLossFinal;
     this.#state = "disconnected";
     this.#loss = cause;
-    this.#letGo(true);
+    this.#dropConnection(true);
     const text = `Lost ${this.setup.direction} ${quote(this.name)}: ${cause.message}`;
-    this.#hooks.disconnected(new LostPortError(text, { cause }), isFinal);
+    this.#hooks.disconnected(new LostPortError("portLost", text, { cause }), this.#isLossFinal);
   }
 
   /** Frees the device for good. It never rejects. */
   async release(): Promise<void> {
     this.#state = "closed";
     this.#unwatch?.();
-    this.#letGo(false);
-    await this.#work;
+    this.#dropConnection(false);
+    // A driver that closes the port from inside `open` gets here before that work is recorded.
+    for (let work; work !== this.#work;) await (work = this.#work);
     this.setup.onRelease();
   }
 
   async #connect(listed: Listed | undefined): Promise<void> {
     let earlyLoss: Error | undefined;
     const link: PortLink = {
-      lost: (cause = new Error("the device is gone")) => {
+      lost: (cause = new MidiError("portLost", "the device is gone")) => {
         if (this.#link === link) this.lose(cause);
         else earlyLoss = cause;
       },
@@ -125,60 +146,66 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
     if (connection === undefined) {
       const { direction } = this.setup;
       const lack = listed === undefined ? "virtual ports" : `${direction}s`;
-      throw new Error(
+      throw new MidiError(
+        "notSupported",
         `Cannot open ${direction} ${quote(this.name)} as this backend has no ${lack}`,
       );
     }
     try {
+      if (earlyLoss !== undefined) throw earlyLoss;
       await this.#hooks.attach?.(connection);
     } catch (error) {
-      await connection.close();
+      await this.#attempt(() => connection.close());
       throw error;
     }
     if (this.#state === "closed" || earlyLoss !== undefined) {
-      await this.#hangUp(connection, earlyLoss !== undefined);
+      await this.#closeConnection(connection, earlyLoss !== undefined);
       if (earlyLoss !== undefined) throw earlyLoss;
       return;
     }
     this.#listed = listed;
-    this.#twins = listed === undefined ? 0 : this.#countTwins(listed);
+    this.#namesakes = listed === undefined ? 0 : this.#countNamesakes(listed);
     this.#connection = connection;
     this.#link = link;
     this.#loss = undefined;
     this.#state = "open";
   }
 
-  #letGo(isLost: boolean): void {
+  #dropConnection(isLost: boolean): void {
     const connection = this.#connection;
     this.#connection = this.#link = undefined;
     if (connection === undefined) return;
-    const hangingUp = this.#hangUp(connection, isLost);
-    this.#work = this.#work.then(() => hangingUp);
+    const closing = this.#closeConnection(connection, isLost);
+    this.#work = this.#work.then(() => closing);
   }
 
-  async #hangUp(connection: Connection, isLost: boolean): Promise<void> {
+  async #closeConnection(connection: Connection, isLost: boolean): Promise<void> {
+    await this.#attempt(() => this.#hooks.detach?.(isLost));
+    await this.#attempt(() => connection.close());
+  }
+
+  async #attempt(step: () => void | Promise<void>): Promise<void> {
     try {
-      await this.#hooks.detach?.(isLost);
-      await connection.close();
+      await step();
     } catch (error) {
       this.setup.report(error);
     }
   }
 
-  #lookAround(): void {
+  #checkListing(): void {
     const last = this.#listed;
     if (last === undefined) return;
     const ports = this.setup.directory.ports(this.setup.direction);
     if (!ports.includes(last)) this.#link?.lost();
     if (this.#state !== "disconnected" || !this.setup.reconnect || this.#isReconnecting) return;
     const next = ports.find(({ name }) => name === this.name) ?? this.#renamed(ports);
-    // With one of two equal devices missing, the one that is there may be the other.
-    if (next === undefined || this.#countTwins(next) < this.#twins) return;
+    // While one of two devices of the same name is missing, the listed one may be the wrong one.
+    if (next === undefined || this.#countNamesakes(next) < this.#namesakes) return;
     this.#isReconnecting = true;
     this.#work = this.#work.then(() => this.#reconnect(next));
   }
 
-  #countTwins({ direction, source }: Listed): number {
+  #countNamesakes({ direction, source }: Listed): number {
     return this.setup.directory.ports(direction)
       .filter((port) => port.source.name === source.name).length;
   }
@@ -198,14 +225,14 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
       if (this.#state === "disconnected") await this.#connect(listed);
       if (this.#state === "open") this.#hooks.reconnected();
     } catch (error) {
-      // It is tried again at each listing, but said once.
+      // The device is tried again at each listing, but its refusal is reported only once.
       if (this.#refusedBy !== listed && this.#state !== "closed") this.setup.report(error);
       this.#refusedBy = listed;
     } finally {
       this.#isReconnecting = false;
-      // Looking again at the device that has just refused would never end.
+      // Only a changed list is checked again: retrying the same device at once would never end.
       const isStillListed = this.setup.directory.ports(listed.direction).includes(listed);
-      if (!isStillListed) this.#lookAround();
+      if (!isStillListed) this.#checkListing();
     }
   }
 }

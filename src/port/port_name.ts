@@ -1,4 +1,6 @@
 import { quote, show } from "../message/check.ts";
+import type { Direction } from "./driver.ts";
+import type { PortInfo } from "./events.ts";
 
 /** What follows the client in a name of the form `client:port`. */
 export function portPart(name: string): string {
@@ -25,6 +27,21 @@ export function matchName<Port extends { readonly name: string }>(
 
 export function listNames(ports: readonly { readonly name: string }[]): string {
   return ports.map(({ name }) => quote(name)).join(", ") || "none";
+}
+
+/** The name in a query, which is text or an entry of the list of `direction`. */
+export function nameIn(query: string | PortInfo, direction: Direction): string {
+  const isEntry = typeof query === "object" && query !== null && "name" in query;
+  const name = isEntry ? query.name : query;
+  checkPortName(`open an ${direction}`, name);
+  if (isEntry && query.direction !== direction) {
+    const list = direction === "input" ? "listInputs" : "listOutputs";
+    throw new TypeError(
+      `Cannot open ${direction} ${quote(name)} as the object given is no entry of ${list}(): ` +
+        "pass such an entry, or the name alone",
+    );
+  }
+  return name;
 }
 
 /** Throws unless `name` can name a port. */

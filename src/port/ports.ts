@@ -29,16 +29,26 @@ export interface InputOptions {
 export interface OutputOptions {
   /** The pace of bursts. The default is the backend's; `Infinity` turns pacing off. */
   readonly bytesPerSecond?: number;
+  /**
+   * `false` is for a device whose notes are lamps: `clear`, closing, exit and reconnecting then
+   * leave notes and pedals as they are. `panic` still ends them, and `playNote` its own notes.
+   */
+  readonly endNotes?: boolean;
 }
 
 /** When to send. */
 export interface SendOptions {
   /** The time on `clock.now()`. One in the past, or none, means now. */
   readonly at?: number;
+  /**
+   * Milliseconds between the end of each message on the cable and the start of the next. Later
+   * SysEx and program changes wait their turn; other messages go out during the gaps.
+   */
+  readonly gap?: number;
 }
 
 /** When to play a note, and for how long. */
-export interface PlayNoteOptions extends SendOptions {
+export interface PlayNoteOptions extends Pick<SendOptions, "at"> {
   /** Milliseconds from the start of the note to its end. */
   readonly duration: number;
 }
@@ -88,13 +98,19 @@ export interface Input extends Port<InputEvents>, AsyncIterable<MidiEvent> {
 /** An open output. It paces what it sends, and knows which notes and pedals it has left on. */
 export interface Output extends Port<OutputEvents> {
   /**
-   * Sends a message, or several in order, now or at a time. If one is malformed, too long or past
-   * the queue's limit, it throws and sends none.
+   * Sends a message, several in order, or the bytes of whole messages, now or at a time. If one is
+   * malformed, too long or past the queue's limit, it throws and sends none.
    */
-  send(message: Message | readonly Message[], options?: SendOptions): Task;
-  /** Plays a note and ends it. If its key sounds already, that note is ended first. */
-  playNote(message: NoteOn, options: PlayNoteOptions): Task;
-  /** Resolves when all that was sent or scheduled so far has left. Rejects if the device goes. */
+  send(
+    message: Message | readonly Message[] | Uint8Array | readonly number[],
+    options?: SendOptions,
+  ): Task;
+  /** Plays a note or a chord, and ends it. If a key sounds already, that note is ended first. */
+  playNote(message: NoteOn | readonly NoteOn[], options: PlayNoteOptions): Task;
+  /**
+   * Resolves when all that was sent or scheduled so far has left, and has had the time that it
+   * takes at the output's pace. Rejects if the device goes.
+   */
   drain(): Promise<void>;
   /** Cancels all that is scheduled, ends the notes that sound and lifts the pedals. */
   clear(): void;

@@ -1,6 +1,7 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
 import { waitOnClock } from "../clock/virtual_clock.ts";
 import { checkFunction, checkOptions, quote } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
 import {
   ClosedPortError,
@@ -15,7 +16,7 @@ import type { PortInfo, SystemEvents } from "./events.ts";
 import { Finder } from "./finder.ts";
 import { InputPort } from "./input.ts";
 import { OutputPort } from "./output.ts";
-import { checkPortName } from "./port_name.ts";
+import { checkPortName, nameIn } from "./port_name.ts";
 import type { Input, InputOptions, OpenOptions, Output, OutputOptions } from "./ports.ts";
 
 /** Options of a {@linkcode MidiSystem}. */
@@ -36,6 +37,15 @@ type Factory<Opened, Options> = (
 // JACK lists a program's ports before they can be connected.
 const RETRIES_WHEN_WAITING = 20;
 const RETRY_MS = 250;
+
+/** The errors that a device or a backend causes. Their stack says nothing about the script. */
+const OUTSIDE_CAUSES = ["portLost", "backendFailed", "messagesDropped"];
+
+/** Shows an error that nothing listened for. */
+function print(error: unknown): void {
+  const isFromOutside = error instanceof MidiError && OUTSIDE_CAUSES.includes(error.code);
+  console.error(isFromOutside ? error.message.replace(/\p{Cc}+/gu, " ") : error);
+}
 
 /**
  * The ports of one backend, with a clock and a scheduler. `openLoopback` and `openRtMidi` give
@@ -90,13 +100,19 @@ export class MidiSystem implements AsyncDisposable {
     return this.#list("output");
   }
 
-  /** Opens the input that has exactly this name, or else the only one that contains it. */
-  openInput(name: string, options: OpenOptions & InputOptions = {}): Promise<Input> {
+  /**
+   * Opens the input that has exactly this name, or else the only one that contains it. It also
+   * takes an entry of `listInputs()`.
+   */
+  openInput(name: string | PortInfo, options: OpenOptions & InputOptions = {}): Promise<Input> {
     return this.#findAndOpen("input", name, options, InputPort.create);
   }
 
-  /** Opens the output that has exactly this name, or else the only one that contains it. */
-  openOutput(name: string, options: OpenOptions & OutputOptions = {}): Promise<Output> {
+  /**
+   * Opens the output that has exactly this name, or else the only one that contains it. It also
+   * takes an entry of `listOutputs()`.
+   */
+  openOutput(name: string | PortInfo, options: OpenOptions & OutputOptions = {}): Promise<Output> {
     return this.#findAndOpen("output", name, options, OutputPort.create);
   }
 
@@ -143,7 +159,7 @@ export class MidiSystem implements AsyncDisposable {
     const closing = Promise.allSettled(outputs.map((output) => output.close()));
     closeScheduler(this.scheduler);
     const results = await closing;
-    for (const lifecycle of this.#ports.keys()) lifecycle.connection?.flush?.();
+    for (const lifecycle of this.#ports.keys()) lifecycle.flush();
     await Promise.all([...this.#ports.values()].map((port) => port.close()));
     try {
       await this.#driver.close?.();
@@ -161,15 +177,15 @@ export class MidiSystem implements AsyncDisposable {
 
   async #findAndOpen<Opened extends Input | Output, Options>(
     direction: Direction,
-    name: string,
+    query: string | PortInfo,
     options: Options & OpenOptions,
     create: Factory<Opened, Options>,
   ): Promise<Opened> {
-    checkPortName(`open an ${direction}`, name);
+    const name = nameIn(query, direction);
     checkOptions(`open an ${direction}`, options);
     for (let retries = options.wait ? RETRIES_WHEN_WAITING : 0;; retries--) {
       this.#checkUsable(`open ${direction} ${quote(name)}`);
-      const listed = await this.#finder.find(direction, name, options);
+      const listed = await this.#finder.find(direction, query, options);
       try {
         return await this.#open(direction, name, listed, options, create);
       } catch (error) {
@@ -224,7 +240,11 @@ export class MidiSystem implements AsyncDisposable {
     // An input that waits for its device to come back is still an open input.
     const hasInput = [...this.#ports.values()].some((port) => port instanceof InputPort);
     const isWanted = hasInput || this.#isWatched() || this.#finder.isWaiting;
-    this.#driver.keepAlive?.(this.#isUsable() && isWanted);
+    try {
+      this.#driver.keepAlive?.(this.#isUsable() && isWanted);
+    } catch (error) {
+      this.#report(error);
+    }
   }
 
   #isWatched(): boolean {
@@ -257,16 +277,20 @@ export class MidiSystem implements AsyncDisposable {
   #refusal(action: string): Error {
     const cause = this.#failure;
     return cause === undefined || this.#closed !== undefined
-      ? new Error(`Cannot ${action} as the MIDI system is closed`)
-      : new Error(`Cannot ${action} as the MIDI system has failed: ${cause.message}`, { cause });
+      ? new MidiError("portClosed", `Cannot ${action} as the MIDI system is closed`)
+      : new MidiError(
+        "backendFailed",
+        `Cannot ${action} as the MIDI system has failed: ${cause.message}`,
+        { cause },
+      );
   }
 
   readonly #report = (error: unknown): void => {
     // Inputs stay open while the outputs finish, so a listener that echoes meets a closed one.
     if (this.#closed !== undefined && error instanceof ClosedPortError) return;
     if (error instanceof LostPortError) this.#noteLoss();
-    // The ports that a failure takes with it have nothing to add.
+    // A failure is reported once, and not again for each port that it closes.
     if (error instanceof Error && this.#failure && error.cause === this.#failure) return;
-    if (!this.#events.emit("error", { error })) console.error(error);
+    if (!this.#events.emit("error", { error })) print(error);
   };
 }

@@ -26,6 +26,7 @@ export class TimedScanner<Result> {
   readonly #waits = new Fifo<{ arrival: number; deadline: number; channel: number }>();
   #task: Task | undefined;
   #hasScanned = false;
+  #isClosed = false;
 
   constructor(scanner: Scanner<Result>, host: ScanHost<Result>) {
     this.#scanner = scanner;
@@ -35,6 +36,8 @@ export class TimedScanner<Result> {
   feed(message: ControlChange, time: number): void {
     // Arrival times decide, so a script that was blocked gets the same results as one that was not.
     this.#pollUntil(time, false);
+    // A listener may have closed the input.
+    if (this.#isClosed) return;
     this.#hasScanned = true;
     const deadline = time + this.#host.timeout;
     this.#waits.push({ arrival: time, deadline, channel: message.channel });
@@ -45,17 +48,22 @@ export class TimedScanner<Result> {
   /** Gives out the halves that wait, as their other halves will not come, and starts afresh. */
   finish(): void {
     this.#pollUntil(Infinity, true);
-    this.stop();
+    this.#stop();
     this.skip();
   }
 
-  stop(): void {
+  close(): void {
+    this.#isClosed = true;
+    this.#stop();
+  }
+
+  #stop(): void {
     this.#task?.cancel();
     this.#task = undefined;
     this.#waits.takeAll();
   }
 
-  /** Forgets all, as a message went by unseen. */
+  /** Resets the scanner, as a message went by that it was not fed. */
   skip(): void {
     if (this.#hasScanned) this.#scanner.reset();
     this.#hasScanned = false;

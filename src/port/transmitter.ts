@@ -9,6 +9,9 @@ export interface Transmitter {
   readonly queuedBytes: number;
   /** Throws unless a queue that all outputs share has room for `count` more messages. */
   checkSharedRoom?(count: number): void;
+  /** Calls `submit`, and holds back the messages that it submits until it returns. */
+  submitTogether?(submit: () => void): void;
+  /** `duration` is a `Job`'s: a negative one is no note, and must reach the job unchanged. */
   submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task;
   /** Resolves when all that was submitted so far has left or been cancelled. */
   drain(): Promise<void>;

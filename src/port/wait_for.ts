@@ -12,7 +12,7 @@ export interface WaitSource<Event> {
   readonly what: string;
   listen(listener: (event: Event) => void): () => void;
   onEnd(listener: (error: Error) => void): () => void;
-  /** Takes in what has arrived; called before a timeout is believed. */
+  /** Takes in what has arrived. It is called before a timeout, as the event may have come in time. */
   catchUp(): void;
 }
 
@@ -61,6 +61,6 @@ export function waitOnPort<Events extends PortEvents, Type extends keyof Events 
     what: `${type} on ${lifecycle.setup.direction} ${quote(port.name)}`,
     listen: (listener) => port.on(type, listener),
     onEnd: (fail) => port.on("close", () => fail(lifecycle.refusal(`wait for ${type} on`))),
-    catchUp: () => lifecycle.connection?.flush?.(),
+    catchUp: () => lifecycle.flush(),
   }, options);
 }

@@ -1,13 +1,13 @@
 import { Controller } from "../message/names.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
-import { type Job, NO_DURATION } from "./job.ts";
+import type { Job } from "./job.ts";
 import { endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
 
 /** The keys and pedals that one destination has been told to hold down. */
 export class HeldNotes {
   /**
-   * The job that started each key. Ended keys stay, 2,048 at most: deleting rebuilds a `Map`, and
-   * its dead tables keep their jobs until a full collection stops the thread.
+   * The job that started each key. An ended key stays in the map, which has 2,048 at most. Deleting
+   * would leave old tables behind, and the full garbage collection that frees them stops the thread.
    */
   readonly #keys = new Map<number, Job | undefined>();
   /** Each pedal as the message that lifts it. */
@@ -43,23 +43,28 @@ export class HeldNotes {
       for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
     } else if (controller === Controller.allSoundOff || controller >= Controller.allNotesOff) {
       for (const [key, job] of this.#keys) {
-        if ((key & 0x0f) === nibble && job?.duration === NO_DURATION) this.forget(key);
+        if ((key & 0x0f) === nibble && job?.isNote === false) this.forget(key);
       }
     }
   }
 
-  /** Forgets everything. Gives the jobs that held keys, and the messages that let it all go. */
-  takeAll(): { jobs: Job[]; releases: number[] } {
+  /**
+   * Forgets what is held. Gives the jobs that held keys, and the messages that release keys and
+   * pedals. Without `includesPlain`, it does so only for the notes that have a duration.
+   */
+  take(includesPlain: boolean): { jobs: Job[]; releases: number[] } {
     const held = [...this.#keys]
-      .filter((entry): entry is [number, Job] => entry[1] !== undefined)
+      .filter((entry): entry is [number, Job] =>
+        entry[1] !== undefined && (includesPlain || entry[1].isNote)
+      )
       .sort(([, a], [, b]) => a.at - b.at || a.order - b.order);
-    const taken = {
-      jobs: held.map(([, job]) => job),
-      releases: [...held.map(([key]) => key), ...this.#pedals],
-    };
-    this.#keys.clear();
-    this.#pedals.clear();
-    return taken;
+    const releases = held.map(([key]) => key);
+    for (const key of releases) this.forget(key);
+    if (includesPlain) {
+      releases.push(...this.#pedals);
+      this.#pedals.clear();
+    }
+    return { jobs: held.map(([, job]) => job), releases };
   }
 
   /** Messages that silence every channel played so far, for when note ends may have been lost. */

@@ -13,6 +13,14 @@ export type Phase = typeof WAITING | typeof SOUNDING | typeof OVER;
 /** The duration of a job that is a single message. */
 export const NO_DURATION = -1;
 
+/**
+ * The duration of a single message that is followed by a gap. It lies below `NO_DURATION`, so that
+ * a gap crosses to the real-time thread in the same number as a note's duration.
+ */
+export function gapDuration(gap: number): number {
+  return NO_DURATION - gap;
+}
+
 /** The key under which an output's task says whether its message has yet to leave. */
 export const IS_WAITING: unique symbol = Symbol("isWaiting");
 
@@ -40,8 +48,9 @@ export class Job implements Entry, QueuedTask {
   readonly at: number;
   /** Its time in the timers: `at`, and after that the end of a note. */
   time: number;
+  /** The length of a note, `NO_DURATION`, or what {@link gapDuration} gives. */
   readonly duration: number;
-  /** Whether the caller gave a time, as against sending at once. */
+  /** Whether the caller gave a time. If not, the message is sent at once. */
   readonly isTimed: boolean;
   phase: Phase = WAITING;
   order = 0;
@@ -56,6 +65,16 @@ export class Job implements Entry, QueuedTask {
     this.at = this.time = time;
     this.duration = duration;
     this.isTimed = isTimed;
+  }
+
+  /** Whether it is a note with a duration. Any other job is called plain. */
+  get isNote(): boolean {
+    return this.duration >= 0;
+  }
+
+  /** The milliseconds for which the next SysEx must wait after this message. */
+  get gap(): number {
+    return this.duration < NO_DURATION ? NO_DURATION - this.duration : 0;
   }
 
   get [IS_WAITING](): boolean {

@@ -1,6 +1,7 @@
 // What packed messages mean for the notes that sound.
 import { Controller } from "../message/names.ts";
 import type { Wire } from "../message/packed.ts";
+import { HOLD_PEDALS } from "../state/controller_value.ts";
 
 export function startsNote(wire: Wire): boolean {
   return typeof wire === "number" && (wire & 0xf0) === 0x90 && wire > 0xffff;
@@ -10,7 +11,15 @@ export function endsNote(wire: Wire): boolean {
   return typeof wire === "number" && (wire & 0xe0) === 0x80 && !startsNote(wire);
 }
 
-/** Names the channel and key of a note message. The name is also the message that ends the note. */
+/** Whether a message ends a note, lifts a pedal or silences a channel. */
+export function isRelease(wire: Wire): wire is number {
+  if (typeof wire !== "number" || (wire & 0xff00f0) !== 0xb0) return endsNote(wire);
+  const controller = wire >> 8;
+  return HOLD_PEDALS.includes(controller) || controller === Controller.allSoundOff ||
+    controller === Controller.allNotesOff;
+}
+
+/** The channel and key of a note message, packed as the `noteOn` with velocity 0 that ends it. */
 export function keyOf(wire: Wire): number {
   return (wire as number) & 0x7f0f | 0x90;
 }

@@ -1,7 +1,7 @@
 import { type Job, OVER } from "./job.ts";
 import { endsNote, keyOf } from "./keys.ts";
 
-/** Finds the plain note ends that wait for one instant. It looks once for each instant. */
+/** Finds the plain note ends that are due at one instant. The queue is searched once an instant. */
 export class NoteEnds {
   readonly #jobsDueBy: (time: number) => Job[];
   #time: number | undefined;
@@ -26,10 +26,10 @@ export class NoteEnds {
 
   #gather(time: number): void {
     this.#time = time;
-    // A cleared table would keep the next one alive, and so on, until a full collection.
+    // `Map.clear` would leave a chain of old tables that only a full garbage collection frees.
     this.#byKey = new Map();
     const ends = this.#jobsDueBy(time)
-      .filter((job) => job.isTimed && job.at === time && endsNote(job.wire));
+      .filter((job) => job.isTimed && job.at === time && job.gap === 0 && endsNote(job.wire));
     for (const end of ends.sort((a, b) => b.order - a.order)) {
       const others = this.#byKey.get(keyOf(end.wire));
       if (others === undefined) this.#byKey.set(keyOf(end.wire), [end]);

@@ -2,36 +2,47 @@ import { wireLength } from "../message/packed.ts";
 import type { TimerQueue } from "./timer_queue.ts";
 import { Drains } from "./drains.ts";
 import { Fifo } from "./fifo.ts";
-import { type Carrier, Job, NO_DURATION, OVER, SOUNDING, WAITING } from "./job.ts";
+import { type Carrier, Job, OVER, SOUNDING, WAITING } from "./job.ts";
 import { JobSet } from "./job_set.ts";
-import { endsNote, keyOf, silenceAll, startsNote } from "./keys.ts";
-import { Pacer, type Sink } from "./pacer.ts";
+import { endsNote, isRelease, keyOf, silenceAll, startsNote } from "./keys.ts";
+import { Pacer, RETRY_MS, type Sink } from "./pacer.ts";
 import { NoteEnds } from "./note_ends.ts";
 import { HeldNotes } from "./held_notes.ts";
+import { SpacedJobs } from "./spaced_jobs.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
 
 const TIMING_CLOCK = 0xf8;
-/** Song position, start, continue and stop: a pulse means something else on their other side. */
+/** Song position, start, continue and stop. A pulse that passed one would shift the song. */
 const TRANSPORT = new Set([0xf2, 0xfa, 0xfb, 0xfc]);
+/** A connection that is lost sooner than this may never have worked, as with a loose cable. */
+const TRUSTED_AFTER_MS = 2000;
 
 /**
  * Carries the jobs for one destination, and keeps its notes in order. A job waits in the timers
  * until it is due, then in the backlog until the pacer is free; it can be cancelled in both. The
  * same queue serves plain targets, the loopback and the real-time thread.
+ *
+ * The sink's `write` may call any method here, so every change of state is finished before it.
  */
 export class OutputQueue implements Carrier {
   readonly #timers: TimerQueue;
   readonly #backlog = new Fifo<Job>();
+  readonly #spaced = new SpacedJobs();
   readonly #pacer = new Pacer();
   readonly #heldNotes = new HeldNotes();
   readonly #drains = new Drains();
   readonly #retry: Entry = { time: 0, order: 0, position: NOT_QUEUED, fire: () => this.flush() };
   readonly #jobs = new JobSet();
   readonly #ends = new NoteEnds((time) => this.#jobsDueBy(time));
-  /** The keys whose plain note was ended to make way, so that its own end has been sent. */
+  /** The keys whose plain note was ended for a new note. The plain end that follows is left out. */
   readonly #endedEarly = new Set<number>();
   /** The transport messages in the backlog. */
   readonly #transports = new Fifo<Job>();
+  /** The releases that the last lost connection left to the next one. */
+  #owed: number[] = [];
+  #connectedAt = 0;
+  #endsNotes = true;
+  /** While set, `flush` does nothing: the code that set it flushes afterwards. */
   #isFlushing = false;
   #reserved = 0;
   #queuedBytes = 0;
@@ -79,12 +90,26 @@ export class OutputQueue implements Carrier {
     else this.fallDue(job);
   }
 
+  /** Writes nothing until `add` returns, so that the sink cannot act between the jobs it adds. */
+  addTogether(add: () => void): void {
+    const wasFlushing = this.#isFlushing;
+    this.#isFlushing = true;
+    try {
+      add();
+    } finally {
+      this.#isFlushing = wasFlushing;
+      this.flush();
+    }
+  }
+
   fallDue(job: Job): void {
+    if (this.#spaced.offer(job)) return this.flush();
     while (this.#transports.at(0)?.phase === OVER) this.#transports.shift();
     if (job.wire === TIMING_CLOCK && job.isTimed && this.isBehind && this.#overtake(job)) return;
     if (typeof job.wire === "number" && TRANSPORT.has(job.wire & 0xff)) this.#transports.push(job);
-    // A note passes through twice, so its end keeps its place even while its start still waits.
-    if (job.duration !== NO_DURATION && !job.hasFallenDue) {
+    // A note falls due twice, for its start and its end. So its end takes the right place in the
+    // backlog even if its start still waits there.
+    if (job.isNote && !job.hasFallenDue) {
       job.hasFallenDue = true;
       job.time += job.duration;
       this.#timers.add(job);
@@ -101,7 +126,7 @@ export class OutputQueue implements Carrier {
     return true;
   }
 
-  /** Calls `done` once the jobs that are here now have finished and left. */
+  /** Calls `done` once the jobs that are here now have finished, and the cable has carried them. */
   drain(done: () => void): void {
     this.#drains.add(this.#timers.nextOrder(), this.queued, done);
     this.flush();
@@ -110,33 +135,44 @@ export class OutputQueue implements Carrier {
   /** Cancels every job, and releases what sounds. A panic then silences every channel. */
   clear(isPanic = false): void {
     this.#backlog.takeAll();
+    this.#spaced.clear();
     for (const job of this.#jobs.toArray()) if (job.phase === WAITING) this.#retire(job);
-    this.release(isPanic && this.#pacer.isConnected ? silenceAll() : []);
+    this.#pacer.dropSysex();
+    const releases = this.#takeReleases(isPanic || this.#endsNotes);
+    this.#sendAhead(isPanic && this.#pacer.isConnected ? [...releases, ...silenceAll()] : releases);
   }
 
   /** Ends the notes that sound and lifts the pedals, ahead of the backlog and of any SysEx. */
-  release(andThen: readonly number[] = []): void {
+  release(): void {
     this.#pacer.dropSysex();
-    this.#endedEarly.clear();
-    const { jobs, releases } = this.#heldNotes.takeAll();
-    for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
-    for (const wire of [...releases, ...andThen]) this.#pacer.push(wire);
-    if (releases.length + andThen.length > 0) this.#pacer.hurry(this.#timers.clock.now());
-    this.flush();
+    this.#sendAhead(this.#takeReleases(this.#endsNotes));
   }
 
   connect(sink: Sink): void {
+    this.#endsNotes = sink.endNotes !== false;
+    this.#connectedAt = this.#timers.clock.now();
     this.#pacer.connect(sink);
     this.flush();
   }
 
   /** Drops what falls due from now on. The note ends that are owed wait for the next sink. */
   disconnect(): void {
+    if (!this.#pacer.isConnected) return;
     this.#pacer.connect(undefined);
-    if (this.#pacer.dropSysex()) this.#dropped++;
-    this.release();
-    // A device is gone a while before that is noticed, and the note ends of that while are lost.
-    for (const wire of this.#heldNotes.takeSilence()) this.#pacer.push(wire);
+    const isTrusted = this.#timers.clock.now() >= this.#connectedAt + TRUSTED_AFTER_MS;
+    const { waiting, beingWritten } = this.#pacer.takeUnsent();
+    // Anything but a release would be out of date by the time the device is back.
+    this.#dropped += waiting.filter((wire) => !isRelease(wire)).length;
+    this.#owed = [
+      ...new Set([
+        ...isTrusted ? [] : this.#owed,
+        ...[beingWritten, ...waiting].filter(isRelease),
+        ...this.#takeReleases(this.#endsNotes),
+        // A loss is noticed late, so note ends may have been written to a device that was gone.
+        ...this.#endsNotes ? this.#heldNotes.takeSilence() : [],
+      ]),
+    ];
+    this.#sendAhead(this.#owed);
   }
 
   /** The number of messages that found no sink, since this was last asked. */
@@ -154,14 +190,44 @@ export class OutputQueue implements Carrier {
     const now = this.#timers.clock.now();
     let retryAt: number | undefined;
     while ((retryAt = this.#pacer.flush(now)) === undefined) {
-      this.#drains.wake();
-      const job = this.isPaused ? undefined : this.#backlog.shift();
-      if (job === undefined) break;
+      this.#drains.allWritten(this.#pacer.carriedAt);
+      if (this.#spaced.isWriting) {
+        // A sink without room is still busy with the message, so its gap has not begun.
+        if (!this.#pacer.hasRoom) {
+          retryAt = now + RETRY_MS;
+          break;
+        }
+        this.#spaced.startGap(Math.max(this.#timers.clock.now(), this.#pacer.carriedAt));
+      }
+      if (this.isPaused) break;
+      const job = this.#backlog.shift() ?? this.#spaced.take(now);
+      if (job === undefined) {
+        retryAt = this.#spaced.nextTime;
+        break;
+      }
       if (job.phase === WAITING) this.#start(job);
       else if (job.phase === SOUNDING) this.#endNote(job);
     }
+    this.#drains.wake(now);
     this.#isFlushing = false;
-    this.#retryAt(retryAt);
+    const drainAt = this.#drains.nextTime;
+    this.#retryAt(drainAt === undefined ? retryAt : Math.min(drainAt, retryAt ?? Infinity));
+  }
+
+  #takeReleases(includesPlain: boolean): number[] {
+    this.#endedEarly.clear();
+    const { jobs, releases } = this.#heldNotes.take(includesPlain);
+    for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
+    return releases;
+  }
+
+  /** Neither these messages nor `drain` wait for the paced time of what was written before. */
+  #sendAhead(releases: readonly number[]): void {
+    this.#pacer.forgetCable();
+    this.#drains.forgetCable();
+    for (const wire of releases) this.#pacer.push(wire);
+    if (releases.length > 0) this.#pacer.hurry(this.#timers.clock.now());
+    this.flush();
   }
 
   #retryAt(time: number | undefined): void {
@@ -176,17 +242,22 @@ export class OutputQueue implements Carrier {
   }
 
   #overtake(pulse: Job): boolean {
-    if (this.#transports.length > 0 || this.#pacer.holds(TRANSPORT)) return false;
+    if (this.#isFlushing || this.#transports.length > 0 || this.#pacer.holds(TRANSPORT)) {
+      return false;
+    }
     const now = this.#timers.clock.now();
     if (!this.#pacer.mayOvertake(now)) return false;
-    if (pulse.claim(OVER)) this.#pacer.overtake(TIMING_CLOCK, now);
+    const isClaimed = pulse.claim(OVER);
     this.#retire(pulse);
+    this.#isFlushing = true;
+    if (isClaimed) this.#pacer.overtake(TIMING_CLOCK, now);
+    this.#isFlushing = false;
+    this.flush();
     return true;
   }
 
   #start(job: Job): void {
-    const { wire } = job;
-    const isNote = job.duration !== NO_DURATION;
+    const { wire, isNote } = job;
     if (!job.claim(isNote ? SOUNDING : OVER)) return this.#retire(job);
     if (!this.#pacer.isConnected) {
       this.#dropped++;
@@ -196,19 +267,23 @@ export class OutputQueue implements Carrier {
     else if (endsNote(wire) && !this.#takePlainEnd(keyOf(wire))) return this.#retire(job);
     if (typeof wire === "number") this.#heldNotes.track(wire, job);
     this.#pacer.push(wire);
+    if (job.gap > 0) this.#spaced.startWriting(job);
     if (isNote) job.phase = SOUNDING;
     else this.#retire(job);
   }
 
-  /** Ends the note that sounds on the key of `start`. Plain messages are moved, never added to. */
+  /**
+   * Ends the note that sounds on the key of `start`. If both notes are plain, no end is made up:
+   * one that is due at the same instant is only moved ahead of `start`.
+   */
   #makeWayFor(start: Job): void {
     const key = keyOf(start.wire);
     const old = this.#heldNotes.starterOf(key);
-    const isNote = start.duration !== NO_DURATION;
+    const { isNote } = start;
     if (!isNote) this.#endedEarly.delete(key);
     if (old === undefined) return;
     if (old.phase === SOUNDING) return this.#endNote(old);
-    // A note that began in this same instant has no end that could belong before `start`.
+    // If the old note began in this same instant, the order of insertion stands.
     if (start.isTimed && old.at < start.at) {
       const end = this.#ends.take(key, start.at);
       if (end !== undefined) this.#start(end);
@@ -218,7 +293,7 @@ export class OutputQueue implements Carrier {
     this.#pacer.push(key);
   }
 
-  /** Says whether a plain end is still needed. Neither note may end twice: that cuts the next. */
+  /** Says whether a plain end must be sent. A second end for one note would cut the next note. */
   #takePlainEnd(key: number): boolean {
     const wasSent = this.#endedEarly.delete(key);
     const note = this.#heldNotes.starterOf(key);

@@ -5,9 +5,11 @@ import { Fifo } from "./fifo.ts";
 export interface SinkSettings {
   /** The pace; without one there is none. */
   readonly bytesPerSecond?: number;
+  /** With `false`, only a panic ends the notes and pedals that plain messages left on. */
+  readonly endNotes?: boolean;
 }
 
-/** The far end of a {@link Pacer}. */
+/** Where a {@link Pacer} writes to. */
 export interface Sink extends SinkSettings {
   /** Takes a packed short message, or a SysEx or a piece of one. It must not throw. */
   write(wire: Wire): void;
@@ -19,7 +21,8 @@ export interface Sink extends SinkSettings {
 
 // A pacer that has been quiet takes 64 three-byte messages at once, so pacing never spreads a chord.
 const BURST_BYTES = 192;
-const RETRY_MS = 1;
+/** How soon a sink that has no room is asked again. */
+export const RETRY_MS = 1;
 
 /** Feeds messages to a sink in order, no faster than it can take them. */
 export class Pacer {
@@ -31,7 +34,10 @@ export class Pacer {
   #burstMs = 0;
   /** When a cable at the sink's pace would have carried all that was written. */
   #busyUntil = -Infinity;
+  #carriedAt = -Infinity;
   #lastOvertaking = -Infinity;
+  /** The short message whose `write` has not returned; 0 if there is none. */
+  #beingWritten = 0;
 
   get isEmpty(): boolean {
     return this.#outbox.length === 0;
@@ -39,6 +45,16 @@ export class Pacer {
 
   get isConnected(): boolean {
     return this.#sink !== undefined;
+  }
+
+  /** When the cable will have carried all that was written since `forgetCable`. */
+  get carriedAt(): number {
+    return this.#carriedAt;
+  }
+
+  /** Whether the sink would take another byte now. */
+  get hasRoom(): boolean {
+    return this.#sink?.hasRoom?.(1) !== false;
   }
 
   connect(sink: Sink | undefined): void {
@@ -59,6 +75,16 @@ export class Pacer {
     return this.#outbox.length < wires.length;
   }
 
+  /** Empties the outbox. Gives what was in it, and the message that the sink is writing just now. */
+  takeUnsent(): { waiting: Wire[]; beingWritten: number } {
+    this.#sentBytes = 0;
+    return { waiting: this.#outbox.takeAll(), beingWritten: this.#beingWritten };
+  }
+
+  forgetCable(): void {
+    this.#carriedAt = -Infinity;
+  }
+
   /** Lets a burst go at once, even after a long SysEx that the sink was given whole. */
   hurry(now: number): void {
     this.#busyUntil = Math.min(this.#busyUntil, now);
@@ -69,7 +95,7 @@ export class Pacer {
     // A write may find that the device is gone, and so take the sink away.
     for (let sink; (sink = this.#sink) !== undefined && !this.isEmpty;) {
       const freeAt = this.#busyUntil - this.#burstMs;
-      // Waking for each message would cost more than the message.
+      // Waking a little late lets several messages share one wake-up.
       if (freeAt > now) return freeAt + RETRY_MS;
       const wire = this.#outbox.at(0) as Wire;
       const piece = typeof wire === "number"
@@ -96,9 +122,9 @@ export class Pacer {
     return false;
   }
 
-  /** Whether a real-time byte could go ahead of the outbox without being a burst of its own. */
+  /** Whether a real-time byte may pass the outbox. One a millisecond may, so they cannot flood it. */
   mayOvertake(now: number): boolean {
-    return now >= this.#lastOvertaking + RETRY_MS && this.#sink?.hasRoom?.(1) !== false;
+    return now >= this.#lastOvertaking + RETRY_MS && this.hasRoom;
   }
 
   overtake(status: number, now: number): void {
@@ -108,6 +134,9 @@ export class Pacer {
 
   #write(sink: Sink, wire: Wire, bytes: number, now: number): void {
     this.#busyUntil = Math.max(this.#busyUntil, now) + bytes * this.#msPerByte;
+    this.#carriedAt = this.#busyUntil;
+    if (typeof wire === "number") this.#beingWritten = wire;
     sink.write(wire);
+    this.#beingWritten = 0;
   }
 }

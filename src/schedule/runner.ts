@@ -4,7 +4,7 @@ import { Fifo } from "./fifo.ts";
 import { type FunctionTask, NEVER, type Task } from "./task.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
 
-/** One function task. While it runs it is in no queue, and still live. */
+/** One function task. While it runs it is in no queue, but still counts as live. */
 class Call implements Entry, Task {
   time = 0;
   order = 0;
@@ -14,7 +14,7 @@ class Call implements Entry, Task {
   /** Unset once it is cancelled or has run for the last time. */
   run: FunctionTask["run"] | undefined;
   readonly lookahead: number;
-  /** Whether it is the library's own, which closing the system leaves to finish. */
+  /** Whether the library scheduled it. Closing the system does not cancel such a task. */
   readonly isInternal: boolean;
   readonly #runner: Runner;
 
@@ -34,7 +34,7 @@ class Call implements Entry, Task {
   }
 }
 
-/** Runs function tasks on an timers, and holds them back while the scheduler is synchronized. */
+/** Runs function tasks on a timer queue, and holds them back while the scheduler is synchronized. */
 export class Runner {
   readonly timers: TimerQueue;
   readonly report: (error: unknown) => void;
@@ -75,7 +75,7 @@ export class Runner {
 
   letGo(): void {
     if (--this.#depth > 0) return;
-    // They keep their time and order, so they run as they would have, only later.
+    // Held tasks keep their time and order, so they run in the order in which they fell due.
     for (const call of this.#held.takeAll()) if (call.run !== undefined) this.timers.add(call);
   }
 

@@ -1,11 +1,12 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
 import { checkDuration, checkFunction, checkOptions, show } from "../message/check.ts";
+import { MidiError } from "../message/midi_error.ts";
 import { fromWire, toWire, wireLength } from "../message/packed.ts";
 import type { Message, NoteOn } from "../message/types.ts";
 import { TimerQueue } from "./timer_queue.ts";
 import { dueTime, Job, NO_DURATION, noteDuration } from "./job.ts";
 import { OutputQueue } from "./output_queue.ts";
-import { checkRoom, MAX_QUEUED } from "./limits.ts";
+import { checkRoom, limitError, MAX_QUEUED } from "./limits.ts";
 import { Runner } from "./runner.ts";
 import type { FunctionTask, MessageTarget, MessageTask, NoteTask, Task } from "./task.ts";
 
@@ -17,7 +18,7 @@ export interface SchedulerOptions {
   readonly onError?: (error: unknown) => void;
 }
 
-/** A target that times messages itself, and better: an output. */
+/** An output, which has a queue of its own and may run it on the real-time thread. */
 interface SelfTimed extends MessageTarget {
   readonly scheduler: Scheduler;
   send(message: Message, options?: { at: number }): Task;
@@ -25,8 +26,8 @@ interface SelfTimed extends MessageTarget {
 }
 
 const selfTimed = new WeakSet<object>();
-/** The queues of plain targets, as against those of outputs on the same timers. */
-const plainLanes = new WeakSet<OutputQueue>();
+/** The queues of plain targets. Outputs have theirs on the same timers, and close them themselves. */
+const plainQueues = new WeakSet<OutputQueue>();
 
 /** Makes schedulers on the same clock hand this target its messages ahead of time. */
 export function markSelfTimed(target: SelfTimed): void {
@@ -83,7 +84,9 @@ export class Scheduler {
    * that a note's end goes before a new start of the same key.
    */
   insert(task: MessageTask | NoteTask | FunctionTask): Task {
-    if (this.#isClosed) throw new Error("Cannot schedule a task as the MIDI system is closed");
+    if (this.#isClosed) {
+      throw new MidiError("portClosed", "Cannot schedule a task as the MIDI system is closed");
+    }
     if (typeof task !== "object" || task === null || ("run" in task) === ("message" in task)) {
       throw new TypeError(
         `Cannot schedule a task as it must have either run or message: received ${show(task)}`,
@@ -125,7 +128,7 @@ export class Scheduler {
     checkFunction("schedule a task", "run", run);
     checkDuration("schedule a task", "lookahead", lookahead);
     if (this.#runner.live >= MAX_QUEUED) {
-      throw new RangeError(`Cannot schedule a task as the limit of ${MAX_QUEUED} is reached`);
+      throw limitError(`Cannot schedule a task as the limit of ${MAX_QUEUED} is reached`);
     }
     return this.#runner.add(time, run, lookahead, false);
   }
@@ -140,14 +143,14 @@ export class Scheduler {
     }
     const wire = toWire("schedule", message);
     const length = duration === undefined ? NO_DURATION : noteDuration(wire, duration);
-    const queue = this.#queues.get(to) ?? this.#openLane(to);
+    const queue = this.#queues.get(to) ?? this.#createQueue(to);
     checkRoom("schedule a message for this target", queue, wireLength(wire));
     const job = new Job(queue, wire, at, length, true);
     queue.add(job);
     return job;
   }
 
-  #openLane(target: MessageTarget): OutputQueue {
+  #createQueue(target: MessageTarget): OutputQueue {
     const { timers, report } = this.#runner;
     const queue = new OutputQueue(timers);
     queue.connect({
@@ -161,7 +164,7 @@ export class Scheduler {
       },
     });
     this.#queues.set(target, queue);
-    plainLanes.add(queue);
+    plainQueues.add(queue);
     return queue;
   }
 
@@ -172,7 +175,7 @@ export class Scheduler {
       scheduler.#runner.close();
       const jobs = scheduler.#runner.timers.dueBy(Infinity).filter((entry) => entry instanceof Job);
       for (const queue of new Set(jobs.map((job) => job.carrier))) {
-        if (queue instanceof OutputQueue && plainLanes.has(queue)) queue.clear();
+        if (queue instanceof OutputQueue && plainQueues.has(queue)) queue.clear();
       }
     };
   }

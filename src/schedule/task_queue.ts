@@ -11,7 +11,7 @@ export interface Entry {
 
 export const NOT_QUEUED = -1;
 
-// Four children a node halve the depth, and their times share a cache pacer.
+// Four children a node halve the depth, and their times share a cache line.
 const ARITY = 4;
 const SMALLEST_CAPACITY = 64;
 

@@ -61,7 +61,10 @@ export class TimerQueue {
     }
   }
 
-  /** A timer that comes too early is left alone; an idle one would keep the program alive. */
+  /**
+   * A timer that is set too early stays, which is cheaper than moving it. With nothing queued it
+   * is cancelled, as it would keep the program alive.
+   */
   #setTimer(): void {
     const next = this.#queue.nextTime;
     if (this.#isRunning || (next >= this.#timerAt && next !== Infinity)) return;

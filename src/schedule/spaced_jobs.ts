@@ -1,0 +1,54 @@
+import { Fifo } from "./fifo.ts";
+import { type Job, OVER } from "./job.ts";
+
+/**
+ * The due jobs that were sent with a gap, and the SysEx and program changes behind them, which
+ * would act on half a dump if they went ahead. Other messages go out during the gaps.
+ */
+export class SpacedJobs {
+  readonly #jobs = new Fifo<Job>();
+  /** The gap of the message that is being written. */
+  #comingGap = 0;
+  #gapEnd = -Infinity;
+
+  /** Whether a message with a gap is being written, so that `startGap` must follow. */
+  get isWriting(): boolean {
+    return this.#comingGap > 0;
+  }
+
+  /** When the next job may leave, if there is one. */
+  get nextTime(): number | undefined {
+    while (this.#jobs.at(0)?.phase === OVER) this.#jobs.shift();
+    return this.#jobs.length === 0 ? undefined : this.#gapEnd;
+  }
+
+  /** Takes a job that has fallen due, if it belongs here. */
+  offer(job: Job): boolean {
+    const { wire } = job;
+    const mustStayBehind = (typeof wire !== "number" || (wire & 0xf0) === 0xc0) &&
+      (this.#jobs.length > 0 || this.isWriting || job.at < this.#gapEnd);
+    if (job.gap === 0 && !mustStayBehind) return false;
+    this.#jobs.push(job);
+    return true;
+  }
+
+  /** The next job, unless a gap is still running. */
+  take(now: number): Job | undefined {
+    return (this.nextTime ?? Infinity) <= now ? this.#jobs.shift() : undefined;
+  }
+
+  startWriting(job: Job): void {
+    this.#comingGap = job.gap;
+  }
+
+  startGap(time: number): void {
+    this.#gapEnd = time + this.#comingGap;
+    this.#comingGap = 0;
+  }
+
+  clear(): void {
+    this.#jobs.takeAll();
+    this.#comingGap = 0;
+    this.#gapEnd = -Infinity;
+  }
+}
