@@ -43,7 +43,7 @@ export class MidiError extends Error {
   /** Makes an error, for example in a `Driver` of your own. */
   constructor(code: MidiErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
-    this.name = "MidiError";
+    // `name` stays "Error", as programs print and compare it.
     this.code = code;
   }
 
