@@ -1,6 +1,7 @@
 // What the timing rows share: a JACK server, the spy in front of RtMidi, and a busy script.
 import { openRtMidi } from "@tactus/midi/ffi";
-import { RTMIDI_SYMBOLS, type RtMidiSymbols, toCString } from "../ffi/native/symbols.ts";
+import { toCString } from "../ffi/os/c_types.ts";
+import { RTMIDI_SYMBOLS, type RtMidiSymbols } from "../ffi/rtmidi/symbols.ts";
 import { startJack } from "../tests/support/jack.ts";
 import { compile } from "./compare.ts";
 

@@ -1,9 +1,10 @@
-import type { RtMidiApi, RtMidiSystem } from "../ffi/mod.ts";
-import { noteOff } from "../mod.ts";
+import type { NativeMidiSystem, RtMidiApi } from "../ffi/mod.ts";
+import { commandsOf } from "../ffi/os/remedy.ts";
+import { MidiError, noteOff } from "../mod.ts";
 import type { Arguments, Command } from "./shell/arguments.ts";
 import { apiOf, isThrough, JSON_OPTION, openMidi, SYSTEM_OPTIONS } from "./shell/midi.ts";
 import { isGranted } from "./shell/permissions.ts";
-import { remedyIn } from "./shell/remedy.ts";
+import { commandFor } from "./shell/remedy.ts";
 import { BOLD, messageOf, painter, print, printable, printJson, quote } from "./shell/terminal.ts";
 import { count } from "./show/words.ts";
 import { VERSION } from "./version.ts";
@@ -85,19 +86,19 @@ function rerunCommand(): string {
 
 async function checkApis(args: Arguments, apis: readonly RtMidiApi[]): Promise<Check[]> {
   const checks: Check[] = [];
-  let library: RtMidiSystem["library"] | undefined;
+  let library: NativeMidiSystem["library"] | undefined;
   for (const api of apis) {
     let midi;
     try {
       midi = await openMidi(args, api);
     } catch (error) {
-      const text = messageOf(error);
-      if (text.includes("--allow-read")) {
-        return [{ name: "rtmidi", status: "failed", description: text, fix: rerunCommand() }];
-      }
-      const check = { status: "failed", ...remedyIn(text) } as const;
-      // What does not name the API is a fault of RtMidi itself, and the same for every API.
-      if (!text.startsWith(`Cannot open ${api}`)) return [{ name: "rtmidi", ...check }];
+      const code = error instanceof MidiError ? error.code : undefined;
+      const fix = code === "permissionDenied"
+        ? rerunCommand()
+        : commandFor(commandsOf(error as Error));
+      const check = { status: "failed", description: messageOf(error), fix } as const;
+      // Any other fault is the same for every API.
+      if (code !== "backendUnavailable") return [{ name: "rtmidi", ...check }];
       checks.push({ name: api, ...check });
       continue;
     }
@@ -115,7 +116,7 @@ async function checkApis(args: Arguments, apis: readonly RtMidiApi[]): Promise<C
   ];
 }
 
-async function checkSystem(midi: RtMidiSystem, isDefault: boolean): Promise<Check[]> {
+async function checkSystem(midi: NativeMidiSystem, isDefault: boolean): Promise<Check[]> {
   const { api } = midi;
   const [inputs, outputs] = await Promise.all([midi.listInputs(), midi.listOutputs()]);
   const found = `${count(inputs.length, "input")} and ${count(outputs.length, "output")}`;
@@ -134,7 +135,7 @@ async function checkSystem(midi: RtMidiSystem, isDefault: boolean): Promise<Chec
   ];
 }
 
-async function checkLoop(midi: RtMidiSystem): Promise<Check> {
+async function checkLoop(midi: NativeMidiSystem): Promise<Check> {
   const name = `doctor-${crypto.randomUUID().slice(0, 8)}`;
   try {
     const input = await midi.createInput(name);

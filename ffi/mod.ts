@@ -1,20 +1,20 @@
 /**
- * Real MIDI ports: ALSA, JACK, CoreMIDI and WinMM, through RtMidi 5 or later. It needs
- * `--allow-ffi`, and `--allow-read` too when it is imported from files on disk.
+ * Real MIDI ports: ALSA, JACK and CoreMIDI through RtMidi 5 or later, and WinMM with nothing to
+ * install. It needs `--allow-ffi`, and `--allow-read` too when it is imported from files on disk.
  *
- * ```ts
+ * ```ts ignore
  * import { noteOn } from "@tactus/midi";
- * import { openRtMidi } from "@tactus/midi/ffi";
+ * import { openMidi } from "@tactus/midi/ffi";
  *
- * export async function playMiddleC(portName: string) {
- *   await using midi = await openRtMidi();
- *   const synth = await midi.openOutput(portName);
- *   synth.playNote(noteOn(1, "C4", 100), { duration: 500 });
- * }
+ * const midi = await openMidi();
+ * const synth = await midi.openOutput("minilogue");
+ * synth.playNote(noteOn(1, "C4", 100), { duration: 500 });
  * ```
  *
  * @module
  */
 
-export type { RtMidiApi } from "./native/apis.ts";
-export * from "./open.ts";
+export { type NativeMidiSystem, openMidi, type OpenMidiOptions } from "./open_midi.ts";
+export { openRtMidi, type RtMidiSystem } from "./open_rtmidi.ts";
+export type { RtMidiOptions } from "./options.ts";
+export type { RtMidiApi } from "./rtmidi/api.ts";

@@ -1,7 +1,8 @@
 import process from "node:process";
 import { controlChange, type MidiSystem, type Output } from "@tactus/midi";
 import { openRtMidi } from "@tactus/midi/ffi";
-import { RTMIDI_SYMBOLS, toCString } from "../../ffi/native/symbols.ts";
+import { toCString } from "../../ffi/os/c_types.ts";
+import { RTMIDI_SYMBOLS } from "../../ffi/rtmidi/symbols.ts";
 import { startJack } from "../../tests/support/jack.ts";
 import { median } from "../compare.ts";
 import type { Result } from "../result.ts";

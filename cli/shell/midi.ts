@@ -1,4 +1,4 @@
-import { openRtMidi, type RtMidiApi, type RtMidiSystem } from "../../ffi/mod.ts";
+import { type NativeMidiSystem, openMidi as openNative, type RtMidiApi } from "../../ffi/mod.ts";
 import { DIN_BYTES_PER_SECOND, type MidiSystem, type Output, type PortInfo } from "../../mod.ts";
 import type { Arguments, Option } from "./arguments.ts";
 import { demand, sourceAccess } from "./permissions.ts";
@@ -31,16 +31,18 @@ export function apiOf(args: Arguments): RtMidiApi | undefined {
     args.refuseValue("api", `one of ${APIS.join(", ")}`, text);
 }
 
-export function openMidi(args: Arguments, api = apiOf(args)): Promise<RtMidiSystem> {
+export function openMidi(args: Arguments, api = apiOf(args)): Promise<NativeMidiSystem> {
   demand("open MIDI ports", { name: "ffi" }, ...sourceAccess());
+  // The command handles signals itself, as they are the normal end of `monitor` and `record`.
+  const options = { api, library: args.text("library"), exitOnSignal: false };
   // A JACK server stands still for seconds when a client that is half open vanishes.
-  return uninterrupted(() => openRtMidi({ api, library: args.text("library") }));
+  return uninterrupted(() => openNative(options));
 }
 
 /** Runs `work` on an open system. `failure` rejects with the first error that the system reports. */
 export async function withMidi(
   args: Arguments,
-  work: (midi: RtMidiSystem, failure: Promise<never>) => Promise<void>,
+  work: (midi: NativeMidiSystem, failure: Promise<never>) => Promise<void>,
 ): Promise<void> {
   const midi = await openMidi(args);
   const { promise: failure, reject } = Promise.withResolvers<never>();

@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
-import { remedyIn } from "../../cli/shell/remedy.ts";
-import { installAdvice } from "../../ffi/native/library.ts";
+import { commandFor } from "../../cli/shell/remedy.ts";
+import { installCommands } from "../../ffi/rtmidi/library.ts";
 import { jackTest } from "../support/jack.ts";
 import { jsonLines, onJack, rig, scratch, tactus } from "./support.ts";
 
@@ -48,8 +48,7 @@ Deno.test("doctor tells of a variable that names no RtMidi", async () => {
 });
 
 Deno.test("the command that installs RtMidi is the one for the system", () => {
-  const fix = (os, release = "") =>
-    remedyIn(`Cannot find RtMidi: ${installAdvice(os)}`, release).fix;
+  const fix = (os, release = "") => commandFor(installCommands(os), release);
   assertEquals(fix("linux", "ID=ubuntu\nID_LIKE=debian"), "sudo apt install librtmidi-dev");
   assertEquals(fix("linux", "ID=fedora"), "sudo dnf install rtmidi");
   assertEquals(fix("linux", "ID=manjaro\nID_LIKE=arch"), "sudo pacman -S rtmidi");

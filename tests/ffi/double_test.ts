@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { noteOn, programChange } from "@tactus/midi";
 import { openRtMidi } from "@tactus/midi/ffi";
-import { toCString } from "../../ffi/native/symbols.ts";
+import { toCString } from "../../ffi/os/c_types.ts";
 import { conformance } from "../conformance/suite.ts";
 import { has, unless } from "../support/needs.ts";
 import { block, startScript, until } from "../support/process.ts";

@@ -7,10 +7,11 @@ const from = (path: string) => JSON.stringify(new URL(`../../${path}`, import.me
 Deno.test("steady traffic leaves nothing in the real-time thread's old generation", async () => {
   await using script = startScript(
     `import { getHeapSpaceStatistics } from "node:v8";
-    import { allocateBuffers, Command, Shared, Word } from ${from("ffi/thread/layout.ts")};
-    import { WorkerInputs } from ${from("ffi/thread/worker_input.ts")};
-    import { WorkerLane } from ${from("ffi/thread/worker_lane.ts")};
-    import { WorkerOutputs } from ${from("ffi/thread/worker_output.ts")};
+    import { allocateBuffers, Command, Shared, Word } from ${from("ffi/realtime/shared/layout.ts")};
+    import { WorkerInputs } from ${from("ffi/realtime/worker/inputs.ts")};
+    import { QueueReader } from ${from("ffi/rtmidi/queue_reader.ts")};
+    import { RtMidiWriter } from ${from("ffi/rtmidi/writer.ts")};
+    import { WorkerOutputs } from ${from("ffi/realtime/worker/outputs.ts")};
     import { NO_DURATION, WAITING } from ${from("src/schedule/job.ts")};
     let [now, serial, sent, waiting] = [0, 0, 0, 0];
     const noticeTypes = new Set();
@@ -21,11 +22,15 @@ Deno.test("steady traffic leaves nothing in the real-time thread's old generatio
       getMessage: (_handle, _bytes, size) => (size[0] = waiting > 0 ? (waiting--, 3) : 0, 0),
     };
     const post = (notice) => noticeTypes.add(typeof notice);
-    const inputs = new WorkerInputs(shared, rtmidi, clock, post);
-    const outputs = new WorkerOutputs(shared, rtmidi, undefined, clock, post);
+    const backend = {
+      openReader: (_token, sink) => new QueueReader(rtmidi, null, sink, clock),
+      openWriter: (_token, reporter) => new RtMidiWriter(rtmidi, null, reporter),
+    };
+    const inputs = new WorkerInputs(shared, backend, post);
+    const outputs = new WorkerOutputs(shared, backend, clock, post);
     inputs.attach(1, null);
-    outputs.lanes.set(0, new WorkerLane(0, outputs));
-    outputs.lane(0).attach({ handle: "1" });
+    outputs.add(0);
+    outputs.attach(0, null, {});
     function send(packed, duration = NO_DURATION) {
       const word = ++serial % 4096;
       shared.slots[word] = serial << 2 | WAITING;
@@ -39,8 +44,8 @@ Deno.test("steady traffic leaves nothing in the real-time thread's old generatio
         send(0x403c91);
         send(0x003c91);
         send(0x403c91);
-        outputs.agenda.runDue();
-        inputs.poll(now);
+        outputs.timers.runDue();
+        inputs.read(now, true);
         while (shared.arrivals.read());
         shared.control[Word.inputSignalled] = 0;
       }

@@ -1,10 +1,10 @@
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import fc from "fast-check";
 import { openRtMidi } from "@tactus/midi/ffi";
-import { candidates, installAdvice } from "../../ffi/native/library.ts";
-import { ArrivalTimes } from "../../ffi/thread/arrival_time.ts";
-import { Ring } from "../../ffi/thread/ring.ts";
-import { SlotTable } from "../../ffi/thread/slot_table.ts";
+import { candidates, installAdvice } from "../../ffi/rtmidi/library.ts";
+import { ArrivalTimes } from "../../ffi/rtmidi/arrival_time.ts";
+import { Ring } from "../../ffi/realtime/shared/ring.ts";
+import { SlotTable } from "../../ffi/realtime/worker/slot_table.ts";
 import { startScript } from "../support/process.ts";
 import { holds } from "../support/property.ts";
 

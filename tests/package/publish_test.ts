@@ -47,8 +47,10 @@ Deno.test("the package depends on no other, and the core not even on Node's modu
 });
 
 Deno.test("the real-time thread's module is imported statically, so deno compile embeds it", async () => {
-  const { WORKER_URL } = await import("../../ffi/thread/worker.ts");
   const imports = (await moduleGraph("./ffi/mod.ts")).flatMap((each) => each.dependencies ?? []);
-  const ofWorker = imports.filter(({ code }) => code?.specifier === WORKER_URL);
-  assertEquals(ofWorker.some(({ isDynamic }) => !isDynamic), true);
+  for (const api of ["alsa", "coremidi", "jack", "winmm"]) {
+    const { THREAD_URL } = await import(`../../ffi/rtmidi/${api}/thread.ts`);
+    const ofWorker = imports.filter(({ code }) => code?.specifier === THREAD_URL);
+    assertEquals(ofWorker.some(({ isDynamic }) => !isDynamic), true);
+  }
 });

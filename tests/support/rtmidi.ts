@@ -1,4 +1,4 @@
-import { loadLibrary } from "../../ffi/native/library.ts";
+import { loadLibrary } from "../../ffi/rtmidi/library.ts";
 
 function findRtMidi() {
   try {

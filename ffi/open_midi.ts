@@ -1,0 +1,44 @@
+import { isMainThread } from "node:worker_threads";
+import { checkBoolean, checkFunction, checkKnownOptions } from "../src/message/check.ts";
+import type { MidiSystem } from "../src/port/system.ts";
+import { startRtMidi } from "./open_rtmidi.ts";
+import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";
+import type { RtMidiApi } from "./rtmidi/api.ts";
+
+/** Options of {@linkcode openMidi}. */
+export interface OpenMidiOptions extends RtMidiOptions {
+  /**
+   * On Ctrl-C, SIGTERM and SIGHUP, ends the notes, awaits `beforeExit`, and exits. A second signal
+   * exits at once. It is on by default, except in a worker. Turn it off if the script handles these
+   * signals itself: `Deno.exit()` in its handler ends the notes too.
+   */
+  readonly exitOnSignal?: boolean;
+  /** Saves the script's work after a signal. Ports still work, but no new note sounds. */
+  readonly beforeExit?: () => unknown;
+}
+
+/** A `MidiSystem` on the computer's ports. */
+export interface NativeMidiSystem extends MidiSystem {
+  /** The API in use. */
+  readonly api: RtMidiApi;
+  /** The RtMidi in use, if any: the path or file name that it was loaded by, and its version. */
+  readonly library?: { readonly path: string; readonly version: string };
+}
+
+const OPTIONS = ["api", "library", "clientName", "exitOnSignal", "beforeExit"];
+
+/**
+ * Opens the computer's MIDI ports, and starts the real-time thread that serves them. Rejects with
+ * a `MidiError` that names the way out if a library, a permission or a working API is missing.
+ */
+export async function openMidi(options: OpenMidiOptions = {}): Promise<NativeMidiSystem> {
+  const action = "open MIDI";
+  checkRuntime(action);
+  checkKnownOptions(action, options, OPTIONS);
+  checkChoices(action, options);
+  // A worker cannot end the process, so its listener would only swallow the signal.
+  const { exitOnSignal = isMainThread, beforeExit } = options;
+  checkBoolean(action, "exitOnSignal", exitOnSignal);
+  if (beforeExit !== undefined) checkFunction(action, "beforeExit", beforeExit);
+  return await startRtMidi(options, { exitOnSignal, beforeExit });
+}

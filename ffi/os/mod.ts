@@ -1,0 +1,9 @@
+import { linux } from "./linux.ts";
+import { type OperatingSystem, portable } from "./portable.ts";
+
+const SYSTEMS: Readonly<Record<string, OperatingSystem>> = { linux };
+
+/** The system that this process runs on. */
+export function operatingSystem(): OperatingSystem {
+  return SYSTEMS[Deno.build.os] ?? portable;
+}

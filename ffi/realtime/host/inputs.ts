@@ -1,0 +1,73 @@
+import { clearImmediate, setImmediate } from "node:timers";
+import type { InputLink } from "../../../src/port/driver.ts";
+import type { RealTimeThread } from "./thread.ts";
+import { Arrival, Word } from "../shared/layout.ts";
+
+/** A flood must leave timers and `for await` loops their turn. */
+const MAX_RECORDS_A_TURN = 2048;
+
+/** Hands what the real-time thread has received to the inputs that it is for. */
+export class HostInputs {
+  readonly links = new Map<number, InputLink>();
+  readonly #thread: RealTimeThread;
+  readonly #short = new Uint8Array(4);
+  readonly #shortWord = new Int32Array(this.#short.buffer);
+  readonly #shorts = [0, 1, 2, 3].map((length) => this.#short.subarray(0, length));
+  #lastId = 0;
+  #nextTurn: ReturnType<typeof setImmediate> | undefined;
+  #isReading = false;
+
+  constructor(thread: RealTimeThread) {
+    this.#thread = thread;
+  }
+
+  /** Starts to read an input. Gives a function that stops, after which it may be freed. */
+  async attach(token: unknown, link: InputLink): Promise<() => Promise<void>> {
+    const input = this.#lastId = (this.#lastId + 1) % 2 ** 24;
+    this.links.set(input, link);
+    await this.#thread.ask({ op: "attachInput", input, token });
+    return async () => {
+      this.links.delete(input);
+      await this.#thread.ask({ op: "detachInput", input });
+    };
+  }
+
+  /** Answers the worker's notice. The worker posts no other until the signal has been cleared. */
+  readonly takeTurn = (): void => {
+    const { arrivals, control } = this.#thread.shared;
+    this.#read(this.links.size > 0 ? MAX_RECORDS_A_TURN : Infinity);
+    Atomics.store(control, Word.inputSignalled, 0);
+    if (!arrivals.isEmpty && Atomics.exchange(control, Word.inputSignalled, 1) === 0) {
+      this.#nextTurn = setImmediate(this.takeTurn);
+    }
+  };
+
+  /** Hands over all that has arrived so far. */
+  flush(): void {
+    this.#read(Infinity);
+  }
+
+  close(): void {
+    clearImmediate(this.#nextTurn);
+  }
+
+  #read(maxRecords: number): void {
+    if (this.#isReading) return;
+    this.#isReading = true;
+    const { arrivals } = this.#thread.shared;
+    const end = arrivals.written;
+    const now = performance.now();
+    try {
+      for (let count = 0, record; count < maxRecords && (record = arrivals.read(end)); count++) {
+        const link = this.links.get(record.port);
+        // The two clocks agree to a microsecond, which must not put a message in the future.
+        const time = Math.min(record.time, now);
+        this.#shortWord[0] = record.packed;
+        if (record.kind === Arrival.overflow) link?.overflow(record.word);
+        else link?.receive(record.payload ?? this.#shorts[record.word], time);
+      }
+    } finally {
+      this.#isReading = false;
+    }
+  }
+}
