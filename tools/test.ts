@@ -1,14 +1,12 @@
-// Runs the tests, the examples in the docs and, in QEMU if need be, the ALSA suites.
-//   deno task test [arguments for deno test]
-import { existsSync, globSync } from "node:fs";
-import { stripVTControlCharacters } from "node:util";
-import { has } from "../tests/support/needs.ts";
+// Runs the tests and the examples in the docs. docs/contributing.md describes the rigs.
+//   deno task test [--on RIG[,RIG...]|all] [files and other arguments for deno test]
+import { existsSync } from "node:fs";
+import { byFolder, kindOf, testFiles } from "./test/files.ts";
+import { type Job, runJobs } from "./test/jobs.ts";
+import { summarize } from "./test/results.ts";
+import { RIGS } from "./test/rigs.ts";
 
-const ALSA_TESTS = "tests/**/alsa*_test.ts";
-/** What no setup can install: a corpus of others' files, and the runtime for `deno compile`. */
-const NOT_FROM_DEBIAN = /TACTUS_SMF_CORPUS|denort/;
-const totals = { passed: 0, failed: 0 };
-const skips: { file: string; reason: string }[] = [];
+const DOCUMENTED = ["README.md", "docs", "mod.ts", "src", "ffi", "cli"];
 const mustRunAll = Boolean(Deno.env.get("TACTUS_REQUIRE_NATIVE"));
 
 async function reachesJsr(): Promise<boolean> {
@@ -20,73 +18,67 @@ async function reachesJsr(): Promise<boolean> {
   return success;
 }
 
-/** Shows a test run as it goes, and adds up what Deno says of it. */
-async function run(
-  command: string,
-  args: string[],
-  env: Record<string, string> = {},
-): Promise<void> {
-  const child = new Deno.Command(command, { args, env, stdin: "null", stdout: "piped" }).spawn();
-  const [shown, kept] = child.stdout.tee();
-  const [text, { success }] = await Promise.all([
-    new Response(kept).text().then(stripVTControlCharacters),
-    child.status,
-    shown.pipeTo(Deno.stdout.writable, { preventClose: true }),
-  ]);
-  const summary = [...text.matchAll(/^(?:ok|FAILED) \| (\d+) passed.*?\| (\d+) failed/gm)].at(-1);
-  totals.passed += Number(summary?.[1] ?? 0);
-  // A run that broke before it could count has failed too.
-  totals.failed += Math.max(Number(summary?.[2] ?? 0), success && summary ? 0 : 1);
-  let file = "";
-  for (const line of text.split("\n")) {
-    file = /^running \d+ tests? from (?:\.\/)?(.*)/.exec(line)?.[1] ?? file;
-    if (!line.includes(" ... ignored")) continue;
-    skips.push({ file, reason: /\[skipped: (.*?)\]/.exec(line)?.[1] ?? "no reason given" });
-  }
+/** Takes `--on` out of the arguments, and gives the names of the rigs. */
+function takeRigNames(args: string[]): string[] {
+  const at = args.findIndex((arg) => /^--on(=|$)/.test(arg));
+  let value = mustRunAll && args.length === 0 ? "all" : "host";
+  if (at >= 0) value = args.splice(at, args[at] === "--on" ? 2 : 1).join("=").slice("--on=".length);
+  const known = Object.keys(RIGS);
+  const names = value === "all" ? known.filter((name) => name !== "arm") : value.split(",");
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown === undefined) return names;
+  console.error(`Cannot test on "${unknown}": choose all, or from ${known.join(", ")}`);
+  Deno.exit(2);
 }
 
-const test = ["test", "-A", "--sanitize-ops", "--sanitize-resources"];
-if (!await reachesJsr()) {
+function jobsOn(name: string, args: string[], isOffline: boolean): Job[] {
+  const rig = RIGS[name];
+  // Under Wine there is no network, whatever the host reaches.
+  const isMapped = isOffline || name.startsWith("wine");
+  const test = ["test", "-A", ...isMapped ? ["--import-map=tests/support/import_map.json"] : []];
+  const job = (label: string, files: string[]): Job => {
+    return { label, rig, args: [...test, "--no-check", ...files, ...args] };
+  };
+  if (args.some((arg) => /\.(ts|js|md)$/.test(arg) || existsSync(arg))) return [job(name, [])];
+  const files = testFiles().filter(rig.takes);
+  if (rig.runsAlone) return files.length > 0 ? [job(name, files)] : [];
+  // Tests on the machine's own sequencer would see each other's ports.
+  const { shared = [], alone = [] } = Object.groupBy(
+    files,
+    (file) => kindOf(file) === "alsa" ? "alone" : "shared",
+  );
+  const jobs = [...byFolder(shared)].map(([folder, files]) => job(`${name} ${folder}`, files));
+  if (alone.length > 0) {
+    jobs.push({ ...job(`${name} ALSA`, alone), rig: { ...rig, runsAlone: true } });
+  }
+  if (name !== "host") return jobs;
+  return [...jobs, { label: "host docs", rig, args: [...test, "--doc", ...DOCUMENTED, ...args] }];
+}
+
+const args = [...Deno.args];
+const names = takeRigNames(args);
+const isOffline = !await reachesJsr();
+if (isOffline) {
   console.log("JSR cannot be reached: @std/assert is mapped to tests/support/assert.ts.");
   Deno.env.set("TACTUS_OFFLINE", "1");
-  test.push("--import-map=tests/support/import_map.json");
 }
-const unchecked = [...test, "--no-check"];
+// Older versions of Deno refuse the flags for these, and look for leaks unasked.
+Deno.env.set("DENO_TEST_SANITIZE_OPS", "1");
+Deno.env.set("DENO_TEST_SANITIZE_RESOURCES", "1");
 
-if (Deno.args.length > 0) {
-  await run(Deno.execPath(), [...unchecked, ...Deno.args]);
-} else {
-  // A machine's own sequencer serves, but only the guest's devices may be unplugged.
-  const needsVm = (mustRunAll || !existsSync("/dev/snd/seq")) &&
-    Deno.build.target.startsWith("x86_64") &&
-    ["qemu-system-x86_64", "busybox", "cpio", "apt-get"].every(has);
-  await run(Deno.execPath(), [...unchecked, ...needsVm ? [`--ignore=${ALSA_TESTS}`] : [], "tests"]);
-  await run(Deno.execPath(), [
-    ...test,
-    "--doc",
-    "README.md",
-    "docs",
-    "mod.ts",
-    "src",
-    "ffi",
-    "cli",
-  ]);
-  if (needsVm) {
-    console.log("The ALSA suites run in QEMU.");
-    const env = { TACTUS_TEST_PATIENCE_MS: "180000", ALSA_VM_SECONDS: "2400", NO_COLOR: "1" };
-    await run("tools/alsa-vm", [Deno.execPath(), ...unchecked, ...globSync(ALSA_TESTS)], env);
+const results = await runJobs(names.flatMap((name) => jobsOn(name, args, isOffline)));
+
+if (results.length > 1) {
+  for (const { label, passed, failed, seconds, failures } of results) {
+    const verdict = failed > 0 ? `FAILED ${failed} of ${passed + failed}` : `ok ${passed}`;
+    console.log(`${label.padEnd(28)} ${seconds.toFixed(0).padStart(4)} s  ${verdict}`);
+    for (const failure of failures) console.log(`  ${failure}`);
   }
 }
-
-for (const [file, ofFile] of Map.groupBy(skips, ({ file }) => file)) {
-  const reasons = ofFile.flatMap(({ reason }) => reason.split(", "));
-  console.log(`Skipped ${ofFile.length} in ${file}: ${[...new Set(reasons)].join(", ")}`);
+if (Deno.args.length === 0 && !mustRunAll) {
+  const left = testFiles().filter((file) => !RIGS.host.takes(file));
+  console.log(`Not run, as they need another system or a rig (--on all): ${left.join(", ")}`);
 }
-const skipped = skips.length;
-const skippedNative = skips.filter(({ reason }) => !NOT_FROM_DEBIAN.test(reason)).length;
-if (skippedNative > 0) console.log(`On Debian, "deno task setup" enables the native suites.`);
-if (mustRunAll && skippedNative > 0) console.log("TACTUS_REQUIRE_NATIVE is set, so none may skip.");
-console.log(
-  `${totals.passed} passed, ${totals.failed} failed${skipped > 0 ? `, ${skipped} skipped` : ""}`,
-);
-Deno.exit(totals.failed > 0 || (mustRunAll && skippedNative > 0) ? 1 : 0);
+const { lines, success } = summarize(results, mustRunAll);
+console.log(lines.join("\n"));
+Deno.exit(success ? 0 : 1);

@@ -15,11 +15,14 @@ async function answers(name: string) {
  */
 export async function startJack({ period = 256 } = {}) {
   // JACK has room for eight servers, and frees the place of a killed one only for the same name.
-  for (let number = 0; number < 6; number++) {
+  // An older Deno cannot try a lock, so it waits for a name of its own.
+  const canTry = "tryLockSync" in Deno.FsFile.prototype;
+  for (const number of canTry ? [0, 1, 2, 3, 4, 5] : [6]) {
     const name = `tactus-test-${number}`;
     const lock = Deno.openSync(`/tmp/${name}-${Deno.uid()}.lock`, { create: true, write: true });
+    if (!canTry) await lock.lock(true);
     // A test run that was killed leaves its server behind, without the lock.
-    if (!lock.tryLockSync(true) || await answers(name)) {
+    if ((canTry && !lock.tryLockSync(true)) || await answers(name)) {
       lock.close();
       continue;
     }
@@ -48,7 +51,7 @@ export async function startJack({ period = 256 } = {}) {
     await jack[Symbol.asyncDispose]();
     throw new Error(`jackd did not start: ${server.stdout}${server.stderr}`);
   }
-  throw new Error("Cannot start jackd as the servers tactus-test-0 to 5 are all running");
+  throw new Error("Cannot start jackd as every tactus-test server is running");
 }
 
 /** Makes tests that each get a JACK server of their own, and need these further programs. */
