@@ -6,15 +6,16 @@ import { LAYOUTS } from "../message/table.ts";
 import type { MidiEvent } from "../message/types.ts";
 import { ControllerScanner, ParameterScanner } from "../scan/mod.ts";
 import type { ControllerChange, ParameterChange } from "../scan/mod.ts";
-import { Fifo } from "../schedule/fifo.ts";
 import { runnerOf, type Scheduler } from "../schedule/scheduler.ts";
 import { PortLifecycle, type PortSetup } from "./port_lifecycle.ts";
+import { collectEvents } from "./collect.ts";
+import { DeferredInput } from "./deferred_input.ts";
 import type { InputConnection, InputLink } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { InputEvents, PortEvent, PortState } from "./events.ts";
 import { HeldEvents } from "./held_events.ts";
-import { IteratorBuffer, MAX_BUFFERED, MAX_BUFFERED_BYTES, sysexBytes } from "./iterator_buffer.ts";
-import type { Input, InputOptions, WaitOptions } from "./ports.ts";
+import { IteratorBuffer, sysexBytes } from "./iterator_buffer.ts";
+import type { CollectOptions, Input, InputOptions, WaitOptions } from "./ports.ts";
 import { TimedScanner } from "./timed_scanner.ts";
 import { waitOnPort } from "./wait_for.ts";
 
@@ -37,12 +38,13 @@ export class InputPort implements Input {
   readonly #iterators = new Set<IteratorBuffer>();
   readonly #parameters: TimedScanner<ParameterChange>;
   readonly #controllers: TimedScanner<ControllerChange>;
-  /** What the driver told from inside a listener. It waits until the present events are through. */
-  readonly #deferred = new Fifo<() => void>();
-  #deferredBytes = 0;
-  #deferredDrops = 0;
-  #isBusy = false;
+  readonly #deferred = new DeferredInput({
+    receive: (bytes, time) => this.#decode(bytes, time),
+    overflow: (dropped) => this.#missed(dropped),
+  });
   #lastTime = -Infinity;
+  /** When bytes last came that left a message unfinished. */
+  #unfinishedAt = -Infinity;
   #closed: Promise<void> | undefined;
 
   /** Makes an input, and gives the system the lifecycle that opens it. */
@@ -64,23 +66,23 @@ export class InputPort implements Input {
         const link: InputLink = {
           ...portLink,
           receive: (bytes, time) => this.#receive(bytes, time),
-          overflow: (dropped) => this.#inTurn(() => this.#missed(dropped)),
+          overflow: (dropped) => this.#deferred.run(() => this.#missed(dropped)),
         };
         const { driver, query } = setup;
         return port ? driver.openInput?.(port, link) : driver.createInput?.(query, link);
       },
       disconnected: (error, isFinal) =>
-        this.#inTurn(() => {
+        this.#deferred.run(() => {
           this.#decoder.end();
           this.#pass(() => this.#disconnected(error, isFinal));
         }),
       reconnected: () =>
-        this.#inTurn(() => this.#pass(() => this.#events.emit("reconnect", this.#stamp()))),
+        this.#deferred.run(() => this.#pass(() => this.#events.emit("reconnect", this.#stamp()))),
     });
     const port = this.name = this.#lifecycle.name;
     this.scheduler = setup.scheduler;
     const runner = runnerOf(setup.scheduler);
-    this.#heldEvents = new HeldEvents(runner, (dropped) => this.#gap(dropped), this.#inTurn);
+    this.#heldEvents = new HeldEvents(runner, (dropped) => this.#gap(dropped), this.#deferred.run);
     const host = { runner, timeout, catchUp: () => this.#catchUp() };
     this.#parameters = new TimedScanner(new ParameterScanner({ timeout }), {
       ...host,
@@ -113,6 +115,19 @@ export class InputPort implements Input {
     return waitOnPort<InputEvents, Type>(this, this.#lifecycle, type, options);
   }
 
+  collect<Type extends keyof InputEvents>(
+    type: Type,
+    options: CollectOptions<InputEvents[Type]>,
+  ): Promise<InputEvents[Type][]> {
+    const source = {
+      input: this,
+      catchUp: () => this.#catchUp(),
+      unfinishedAt: () => this.#decoder.missingBytes > 0 ? this.#unfinishedAt : -Infinity,
+      refusal: (verb: string) => this.#lifecycle.refusal(verb),
+    };
+    return collectEvents(source, type, options);
+  }
+
   [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent> {
     if (this.state === "closed") throw this.#lifecycle.refusal("read from");
     const iterator: IteratorBuffer = new IteratorBuffer(
@@ -138,7 +153,7 @@ export class InputPort implements Input {
     this.#heldEvents.clear();
     this.#parameters.close();
     this.#controllers.close();
-    this.#deferred.takeAll();
+    this.#deferred.close();
     for (const iterator of this.#iterators) iterator.end(error);
     this.#iterators.clear();
     this.#events.emit("close", this.#stamp());
@@ -149,51 +164,16 @@ export class InputPort implements Input {
   #receive(bytes: Uint8Array, arrival = this.scheduler.clock.now()): void {
     if (this.#closed !== undefined) return;
     const time = this.#lastTime = Math.max(this.#lastTime, checkTime("receive", "time", arrival));
-    if (this.#isBusy) return this.#deferBytes(bytes, time);
-    this.#isBusy = true;
-    try {
-      this.#decode(bytes, time);
-    } finally {
-      this.#runDeferred();
-    }
-  }
-
-  /** Runs a step that calls listeners: now, or after the one that is under way. */
-  readonly #inTurn = (step: () => void): void => {
-    if (this.#closed !== undefined) return;
-    this.#deferred.push(step);
-    if (!this.#isBusy) this.#runDeferred();
-  };
-
-  #runDeferred(): void {
-    this.#isBusy = true;
-    try {
-      for (let step; (step = this.#deferred.shift()) !== undefined;) step();
-    } finally {
-      this.#isBusy = false;
-    }
-  }
-
-  #deferBytes(bytes: Uint8Array, time: number): void {
-    const size = this.#deferredBytes + bytes.length;
-    if (this.#deferred.length < MAX_BUFFERED && size <= MAX_BUFFERED_BYTES) {
-      const copy = Uint8Array.from(bytes);
-      this.#deferredBytes = size;
-      this.#deferred.push(() => {
-        this.#deferredBytes -= copy.length;
-        this.#decode(copy, time);
-      });
-    } else if (this.#deferredDrops++ === 0) {
-      this.#deferred.push(() => {
-        const dropped = this.#deferredDrops;
-        this.#deferredDrops = 0;
-        this.#missed(dropped);
-      });
-    }
+    this.#deferred.receive(bytes, time);
   }
 
   #decode(bytes: Uint8Array, time: number): void {
-    for (const message of this.#decoder.decode(bytes)) {
+    const messages = this.#decoder.decode(bytes);
+    // Clock and active sensing may stand inside a SysEx, but do not bring it nearer to its end.
+    if (this.#decoder.missingBytes > 0 && bytes.some((byte) => byte < 0xf8)) {
+      this.#unfinishedAt = time;
+    }
+    for (const message of messages) {
       if (this.#closed !== undefined) return;
       const event = { message, time, port: this.name };
       if (this.#heldEvents.isOpen) this.#deliver(event);

@@ -25,9 +25,9 @@ function decodeWhole(bytes: Uint8Array | readonly number[]): Message[] {
   const decoder = new Decoder({
     // The output has a limit of its own, with a better error.
     maxSysexBytes: 2 ** 30,
-    onProblem({ kind, offset }) {
+    onProblem({ description, offset }) {
       throw new RangeError(
-        `Cannot send bytes that are not whole MIDI messages: ${kind} at index ${offset}`,
+        `Cannot send the bytes from index ${offset} as they are no MIDI message: ${description}`,
       );
     },
   });

@@ -63,6 +63,14 @@ export interface WaitOptions<Event> {
   readonly signal?: AbortSignal;
 }
 
+/** Options of {@linkcode Input.collect}. */
+export interface CollectOptions<Event> extends WaitOptions<Event> {
+  /** The pause, in milliseconds, that ends the collection. It counts from the first event on. */
+  readonly idle: number;
+  /** Rejects with a `TimeoutError` if the first event has not come after this many milliseconds. */
+  readonly timeout?: number;
+}
+
 /** What inputs and outputs share. */
 export interface Port<Events> extends AsyncDisposable {
   /** The full name, as listed; for a virtual port, the name that it was given. */
@@ -91,6 +99,14 @@ export interface Port<Events> extends AsyncDisposable {
 export interface Input extends Port<InputEvents>, AsyncIterable<MidiEvent> {
   /** Starts a buffer of its own, which holds the messages from this call on. */
   [Symbol.asyncIterator](): AsyncIterableIterator<MidiEvent>;
+  /**
+   * The events of a type from this call on, until a pause: the messages of a dump, for example. It
+   * rejects if some may be missing, or if the input closes first.
+   */
+  collect<Type extends keyof InputEvents>(
+    type: Type,
+    options: CollectOptions<InputEvents[Type]>,
+  ): Promise<InputEvents[Type][]>;
   /** Stops all events at once, and frees the port. */
   close(): Promise<void>;
 }

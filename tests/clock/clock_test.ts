@@ -60,3 +60,63 @@ Deno.test("a system timer is never early, even one beyond 32 bits", async () => 
   assert(systemClock.now() >= at);
   assertEquals(fired, false);
 });
+
+const sleep = (clock, ms) => new Promise((resolve) => clock.setTimer(clock.now() + ms, resolve));
+
+Deno.test("run waits for real I/O between sleeps, and stops when its promise settles", async () => {
+  const clock = new VirtualClock();
+  const work = async () => {
+    for (let round = 0; round < 2; round++) {
+      await Deno.readFile(new URL(import.meta.url));
+      await sleep(clock, 500);
+    }
+    clock.setTimer(1001, () => {});
+    return "done";
+  };
+  assertEquals([await clock.run(work()), clock.now()], ["done", 1000]);
+});
+
+Deno.test("run rejects with its promise or with a timer, and needs a promise", async () => {
+  const clock = new VirtualClock();
+  await assertRejects(() => clock.run(sleep(clock, 5).then(() => JSON.parse("{"))), SyntaxError);
+  clock.setTimer(7, () => decodeURI("%"));
+  await assertRejects(() => clock.run(sleep(clock, 5)), URIError);
+  assertEquals(clock.now(), 7);
+  assertThrows(() => clock.run(async () => {}), TypeError, "run(work())");
+});
+
+Deno.test("runs nest, and each ends at its own time during an advance", async () => {
+  const clock = new VirtualClock();
+  const timeAfter = (ms) => clock.run(sleep(clock, ms)).then(() => clock.now());
+  assertEquals(await clock.run(Promise.all([timeAfter(20), timeAfter(10)])), [20, 10]);
+  assertEquals(await Promise.all([timeAfter(5), timeAfter(200), clock.advance(100)]), [
+    25,
+    220,
+    undefined,
+  ]);
+});
+
+Deno.test("without setImmediate, the virtual clock closes every message port that it opens", async () => {
+  const immediate = Object.getOwnPropertyDescriptor(globalThis, "setImmediate");
+  const original = globalThis.MessageChannel;
+  const open = new Set();
+  let opened = 0;
+  globalThis.MessageChannel = function () {
+    const channel = new original();
+    for (const port of [channel.port1, channel.port2]) {
+      const close = port.close.bind(port);
+      port.close = () => (open.delete(port), close());
+      open.add(port);
+      opened++;
+    }
+    return channel;
+  };
+  delete globalThis.setImmediate;
+  try {
+    await new VirtualClock().advance(1);
+  } finally {
+    globalThis.MessageChannel = original;
+    if (immediate) Object.defineProperty(globalThis, "setImmediate", immediate);
+  }
+  assertEquals([opened, open.size], [2, 0]);
+});

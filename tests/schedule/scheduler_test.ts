@@ -212,3 +212,10 @@ Deno.test("a function that is always due does not starve the program", async () 
   await new Promise((resolve) => setTimeout(resolve, 5));
   assert(task.cancel());
 });
+
+Deno.test("plain notes of one key at one instant keep their order of insertion", async () => {
+  const { clock, scheduler, log, to } = setUp();
+  for (const message of [on, louder, end, end]) scheduler.insert({ at: 5, message, to });
+  await clock.advance(10);
+  assertEquals(log, [[5, on], [5, louder], [5, end], [5, end]]);
+});
