@@ -1,15 +1,20 @@
+import { checkDuration } from "../message/check.ts";
 import { runnerOf, type Scheduler } from "../schedule/scheduler.ts";
 import type { Driver } from "./driver.ts";
 import { LocalTransmitter } from "./local_transmitter.ts";
+import { TimedTransmitter } from "./timed_transmitter.ts";
 import { CREATE_TRANSMITTER, type OnDroppedAtExit, type Transmitter } from "./transmitter.ts";
 
-/** The transmitter that suits a driver: its own if it has a thread, and else a local one. */
+/** The transmitter that suits a driver: its own if it has a thread, else one on this thread. */
 export function createTransmitter(
   driver: Driver & { [CREATE_TRANSMITTER]?(onDropped: OnDroppedAtExit): Transmitter },
   scheduler: Scheduler,
   report: (error: unknown) => void,
   onDropped: OnDroppedAtExit,
 ): Transmitter {
-  return driver[CREATE_TRANSMITTER]?.(onDropped) ??
-    new LocalTransmitter(runnerOf(scheduler).timers, report);
+  const own = driver[CREATE_TRANSMITTER]?.(onDropped);
+  if (own !== undefined) return own;
+  if (driver.aheadMs === undefined) return new LocalTransmitter(runnerOf(scheduler).timers, report);
+  const aheadMs = checkDuration("open an output", "driver.aheadMs", driver.aheadMs);
+  return new TimedTransmitter(scheduler.clock, aheadMs, report);
 }

@@ -54,6 +54,11 @@ export interface InputConnection {
 export interface OutputConnection {
   /** Sends one message, or a piece of a SysEx. If it gives a promise, the next write waits for it. */
   write(bytes: Uint8Array): void | Promise<void>;
+  /**
+   * For a driver with `aheadMs`: sends one or more whole messages at `time`, on the system's clock.
+   * What is due already goes to `write`, whole and without waiting for a promise.
+   */
+  writeAt?(bytes: Uint8Array, time: number): void;
   /** Resolves when what was written has left a buffer of the driver's own. */
   drain?(): Promise<void>;
   /** Frees the port. It is called once. */
@@ -71,6 +76,11 @@ export interface OutputConnection {
  * Names, decoding, timing, pacing and note tracking are done above it. Leave out what it cannot do.
  */
 export interface Driver {
+  /**
+   * For a backend that times messages itself: `writeAt` gets each this many milliseconds early. From
+   * then on it cannot be cancelled.
+   */
+  readonly aheadMs?: number;
   /** Called once, before anything else. */
   start?(host: DriverHost): void;
   /** The ports that are there now. */

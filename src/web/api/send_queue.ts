@@ -1,0 +1,113 @@
+import type { Clock } from "../../clock/clock.ts";
+import { quote } from "../../message/check.ts";
+import { MidiError } from "../../message/midi_error.ts";
+import type { Message } from "../../message/types.ts";
+import type { Output } from "../../port/ports.ts";
+import { isWaiting } from "../../schedule/job.ts";
+import { checkRoom } from "../../schedule/limits.ts";
+import type { Task } from "../../schedule/task.ts";
+import type { PortStatus } from "./port_status.ts";
+
+interface Send {
+  readonly messages: readonly Message[];
+  /** The timestamp, or the time of the call if that is later. */
+  readonly time: number;
+}
+
+/** The sends that wait for the port to open. */
+interface Backlog {
+  sends: Send[];
+  queued: number;
+  queuedBytes: number;
+}
+
+const MIN_TASKS_TO_PRUNE = 1024;
+
+/** Carries the sends of one `MIDIOutput` to the system's output, which it opens if need be. */
+export class SendQueue {
+  readonly #name: string;
+  readonly #status: PortStatus<Output>;
+  readonly #clock: Clock;
+  readonly #report: (error: unknown) => void;
+  #backlog: Backlog | undefined;
+  /** What the output was given. Its own `clear` would add note ends, which Web MIDI's does not. */
+  #tasks: { task: Task; time: number }[] = [];
+  #pruneAt = MIN_TASKS_TO_PRUNE;
+
+  constructor(
+    name: string,
+    status: PortStatus<Output>,
+    clock: Clock,
+    report: (error: unknown) => void,
+  ) {
+    this.#name = name;
+    this.#status = status;
+    this.#clock = clock;
+    this.#report = report;
+  }
+
+  send(messages: readonly Message[], bytes: number, timestamp: number): void {
+    const send = { messages, time: Math.max(timestamp, this.#clock.now()) };
+    const output = this.#status.port;
+    if (output !== undefined && this.#backlog === undefined) return this.#submit(output, send);
+    const backlog = this.#backlog ??= this.#openImplicitly();
+    checkRoom(`send to output ${quote(this.#name)}`, backlog, bytes, messages.length);
+    backlog.sends.push(send);
+    backlog.queued += messages.length;
+    backlog.queuedBytes += bytes;
+  }
+
+  /** Discards all that has not left. */
+  clear(): void {
+    this.#discardAfter(-Infinity);
+  }
+
+  /** Discards what is not due yet. What is sent from now on opens the port again. */
+  close(): void {
+    this.#discardAfter(this.#clock.now());
+    this.#backlog = undefined;
+  }
+
+  #discardAfter(limit: number): void {
+    const backlog = this.#backlog;
+    if (backlog !== undefined) {
+      backlog.sends = backlog.sends.filter(({ time }) => time <= limit);
+      backlog.queued = backlog.queuedBytes = 0;
+    }
+    // The newest goes first, so that what leaves meanwhile has no gap.
+    for (const { task, time } of this.#tasks.splice(0).reverse()) if (time > limit) task.cancel();
+  }
+
+  #openImplicitly(): Backlog {
+    const backlog: Backlog = { sends: [], queued: 0, queuedBytes: 0 };
+    const finish = (output: Output | undefined, cause?: unknown): void => {
+      if (this.#backlog === backlog) this.#backlog = undefined;
+      if (output?.state !== "open") return this.#reportDropped(backlog, cause);
+      for (const send of backlog.sends.sort((a, b) => a.time - b.time)) {
+        try {
+          this.#submit(output, send);
+        } catch (error) {
+          this.#report(error);
+        }
+      }
+    };
+    this.#status.open(finish).catch((error) => finish(undefined, error));
+    return backlog;
+  }
+
+  #submit(output: Output, { messages, time }: Send): void {
+    const options = time > this.#clock.now() ? { at: time } : {};
+    for (const message of messages) this.#tasks.push({ task: output.send(message, options), time });
+    if (this.#tasks.length < this.#pruneAt) return;
+    this.#tasks = this.#tasks.filter(({ task }) => isWaiting(task));
+    this.#pruneAt = Math.max(MIN_TASKS_TO_PRUNE, 2 * this.#tasks.length);
+  }
+
+  #reportDropped({ sends }: Backlog, cause: unknown): void {
+    const count = sends.reduce((sum, { messages }) => sum + messages.length, 0);
+    if (count === 0) return;
+    const what = `${count} message${count === 1 ? "" : "s"} for output ${quote(this.#name)}`;
+    const why = cause instanceof Error ? cause.message : "the device is gone";
+    this.#report(new MidiError("messagesDropped", `Dropped ${what}: ${why}`, { cause }));
+  }
+}
