@@ -12,7 +12,7 @@ const assertTake = (file, ...lines) =>
     format: 0,
   });
 
-Deno.test("a take holds what arrived, and ends held notes and pedals at the stop", async () => {
+Deno.test("a recording holds what arrived, and ends held notes and pedals at the stop", async () => {
   await using r = await rig();
   await r.clock.advance(1000);
   using recorder = new Recorder(r.input, IN_MS);
@@ -43,7 +43,7 @@ Deno.test("rounding does not add up over an hour, at any tempo", async () => {
   events.forEach(({ time }, index) => assertAlmostEquals(time, index * 1200.7, halfATick + 1e-3));
 });
 
-Deno.test("a take can begin at the first message, and keep what a filter says", async () => {
+Deno.test("a recording can begin at the first message, and keep what a filter says", async () => {
   await using r = await rig();
   const filter = ({ type }) => type !== "programChange";
   using recorder = new Recorder(r.input, { ...IN_MS, start: "firstMessage", filter });
@@ -70,7 +70,7 @@ Deno.test("what has arrived by the stop is kept, though it was not delivered yet
   assertTake(await stopped, "10 programChange 1 2", endAt(20));
 });
 
-Deno.test("a device that is unplugged ends its notes and the take", async () => {
+Deno.test("a device that is unplugged ends its notes and the recording", async () => {
   await using r = await rig();
   r.midi.plug("keys");
   const keys = await r.midi.openInput("keys");
@@ -82,7 +82,7 @@ Deno.test("a device that is unplugged ends its notes and the take", async () => 
   assertEquals(r.errors.splice(0).length, 1);
 });
 
-Deno.test("a take goes on when its device comes back, without the keys that were down", async () => {
+Deno.test("a recording goes on when its device comes back, without the keys that were down", async () => {
   await using r = await rig();
   r.midi.plug("keys");
   using recorder = new Recorder(await r.midi.openInput("keys", { reconnect: true }), IN_MS);
@@ -97,7 +97,7 @@ Deno.test("a take goes on when its device comes back, without the keys that were
   assertTake(await recorder.stop(), ...lines, endAt(200));
 });
 
-Deno.test("a take can always be written: after days of silence, and when it is full", async () => {
+Deno.test("a recording can always be written: after days of silence, and when it is full", async () => {
   await using r = await rig();
   using recorder = new Recorder(r.input);
   await r.clock.advance(4 * 86_400_000);

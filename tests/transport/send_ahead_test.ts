@@ -17,7 +17,8 @@ function watchQueue({ output, heard }) {
   output.send = (message, options) => {
     const task = send(message, options);
     watch.most = Math.max(watch.most, ++accepted - heard.length);
-    return { cancel: () => task.cancel() && (accepted--, true) };
+    const cancel = task.cancel.bind(task);
+    return Object.assign(task, { cancel: () => cancel() && (accepted--, true) });
   };
   return watch;
 }
@@ -47,6 +48,21 @@ Deno.test("a song that outruns its output waits for it, and loses nothing", asyn
   assertEquals([player.state, r.heard.length, isInOrder(r.heard)], ["stopped", 150_000, true]);
   // A few have left the queue, and are not delivered yet.
   assert(watch.most <= 2 ** 16 + 200, `${watch.most}`);
+});
+
+Deno.test("a song plays whole on an output whose send was wrapped to give plain tasks", async () => {
+  await using r = await rig({ bytesPerSecond: 3000 });
+  const send = r.output.send.bind(r.output);
+  r.output.send = (message, options) => {
+    const task = send(message, options);
+    return { cancel: () => task.cancel() };
+  };
+  using player = new Player(song(numbered(1000, () => 0)), r.output);
+  player.play();
+  await r.clock.advance(900);
+  assertEquals(player.state, "playing");
+  await r.clock.advance(200);
+  assertEquals([player.state, r.heard.length, isInOrder(r.heard)], ["stopped", 1000, true]);
 });
 
 Deno.test("a pause also takes back what is overdue on a slow output", async () => {
@@ -82,7 +98,7 @@ Deno.test("a song waits while others have filled the output's queue", async () =
   await r.expect(500, "300 songSelect 1", "500 songSelect 2");
 });
 
-Deno.test("after a block longer than was fed ahead, song and pulses go on without a burst", async () => {
+Deno.test("after a block longer than was sent ahead, song and pulses go on without a burst", async () => {
   const virtual = new VirtualClock();
   const clock = blockable(virtual);
   await using midi = await openLoopback({ clock });
@@ -98,7 +114,7 @@ Deno.test("after a block longer than was fed ahead, song and pulses go on withou
   await virtual.advance(4999);
   assertEquals([player.position, beat.position], [1000, 50 / 24]);
   await virtual.advance(61);
-  // The loopback shares the blocked thread, so the 50 that were fed ahead are late here.
+  // The loopback shares the blocked thread, so the 50 that were sent ahead are late here.
   assertEquals(times.pitchBend.slice(50), [5000, 5020, 5040, 5060]);
   assertEquals(times.timingClock.slice(50), [5000, 5020, 5040, 5060]);
 });

@@ -1,25 +1,40 @@
-import { badNumber, checkOptions } from "../../message/check.ts";
+import { badNumber, checkBoolean, checkOptions, checkTime } from "../../message/check.ts";
 import { songContinue, songPosition, songStart, songStop } from "../../message/create.ts";
 import type { Message } from "../../message/types.ts";
 import type { Output } from "../../port/ports.ts";
 import { dueTime } from "../../schedule/job.ts";
+import { runnerOf } from "../../schedule/scheduler.ts";
+import type { Task } from "../../schedule/task.ts";
 import { checkBpm } from "../check_bpm.ts";
 import { checkPort } from "../check_port.ts";
-import { SendAhead, sendNow, type Step } from "../send_ahead.ts";
+import { Outbox } from "../outbox.ts";
+import { SendAhead, type Step } from "../send_ahead.ts";
 import type { StartOptions } from "../start_options.ts";
 import { PulseTrain } from "./pulse_train.ts";
+import { Steps } from "./steps.ts";
+import { TapTempo } from "./tap_tempo.ts";
 import { PULSES_A_BEAT, TempoCurve } from "./tempo_curve.ts";
+import type { BeatStep, EveryOptions } from "./types.ts";
 
 /** The first settings of a {@linkcode BeatClock}. */
 export interface BeatClockOptions {
   /** Quarter notes a minute, 10 to 1000. The default is 120. */
   readonly bpm?: number;
+  /** With `false`, the clock keeps time for `every`, and sends nothing. */
+  readonly sendClock?: boolean;
+}
+
+/** How a run is to begin. */
+interface Start {
+  readonly opening: Message;
+  /** The position of the first pulse, in pulses, and its time. */
+  readonly from: number;
+  readonly at: number;
 }
 
 interface Run {
   readonly train: PulseTrain;
   readonly sender: SendAhead<Step>;
-  /** The position of the first pulse, in pulses. */
   readonly from: number;
 }
 
@@ -43,29 +58,46 @@ interface Run {
  * ```
  */
 export class BeatClock implements Disposable {
+  // Taking pulses back and flushing the outbox can both run a driver, which may call any method
+  // here. So each method takes back first, then changes the state, and settles last.
   readonly #output: Output;
+  readonly #sendsClock: boolean;
   readonly #curve: TempoCurve;
+  readonly #steps: Steps;
+  readonly #taps = new TapTempo();
+  readonly #outbox = new Outbox();
   readonly #stopListening: (() => void)[];
   #run: Run | undefined;
+  /** The run that begins once the outbox is empty. */
+  #start: Start | undefined;
   /** While stopped, the position of the next pulse, in pulses. */
   #pulses = 0;
+  /** When the last change of tempo that was asked for "now" takes effect. */
+  #changedAt = -Infinity;
   #isClosed = false;
 
   /** Makes a clock that is stopped, and sends nothing yet. */
   constructor(output: Output, options: BeatClockOptions = {}) {
-    checkPort("create a beat clock", "output", output);
-    checkOptions("create a beat clock", options);
+    const action = "create a beat clock";
+    checkPort(action, "output", output);
+    checkOptions(action, options);
     this.#output = output;
-    this.#curve = new TempoCurve(this.#now(), checkBpm("create a beat clock", options.bpm ?? 120));
+    this.#sendsClock = checkBoolean(action, "sendClock", options.sendClock ?? true);
+    this.#curve = new TempoCurve(this.#now(), checkBpm(action, options.bpm ?? 120));
+    this.#steps = new Steps({
+      position: () => this.position,
+      timeAt: (position) => this.timeAt(position),
+      isInReach: () => true,
+    }, runnerOf(output.scheduler));
     this.#stopListening = [
       output.on("close", () => this.close()),
-      output.on("clear", () => this.#halt(true)),
+      output.on("clear", () => this.#stop(true)),
     ];
   }
 
   /** Whether it was started or continued, and not stopped since. */
   get isRunning(): boolean {
-    return this.#run !== undefined;
+    return this.#run !== undefined || this.#start !== undefined;
   }
 
   /** Quarter notes from the start of the song, with their fraction. */
@@ -76,38 +108,80 @@ export class BeatClock implements Disposable {
 
   /** The tempo now, in quarter notes a minute. */
   get bpm(): number {
-    return this.#curve.bpmAt(this.#now());
+    return this.#curve.bpmAt(Math.max(this.#now(), this.#changedAt));
   }
 
-  /** Changes the tempo, now or at a time, also in the middle of a pulse. Later changes stay. */
+  /**
+   * Changes the tempo, now or at a time, also in the middle of a pulse. Later changes stay. A step
+   * that `every` has run keeps its time, so the change waits for it.
+   */
   setBpm(bpm: number, options: StartOptions = {}): void {
-    const at = this.#timeFor("set the tempo", options);
-    const now = Math.min(at, this.#now());
+    const wanted = this.#timeFor("set the tempo", options);
+    const now = Math.min(wanted, this.#now());
+    const run = this.#run;
+    const at = Math.max(wanted, this.#changedAt, run ? this.#steps.promisedUntil : wanted);
     this.#curve.change(at, checkBpm("set the tempo", bpm), now);
-    if (this.#run === undefined) return;
-    const { train, sender } = this.#run;
-    if (train.isBefore(at)) return;
-    sender.takeBack();
-    train.rewind(now);
-    sender.topUp();
+    if (wanted === now) this.#changedAt = at;
+    if (run === undefined) return;
+    run.train.tempoChanged(at);
+    if (!run.train.isBefore(at)) {
+      const { length } = run.sender.takeBackFuture();
+      if (this.#run !== run) return;
+      run.train.rewind(length);
+      run.sender.topUp();
+    }
+    this.#steps.update();
+  }
+
+  /**
+   * Sets the tempo from calls on the beat: from the second on, to the mean of the last four beats.
+   * Give it the `time` of the event that was the tap; the default is now.
+   */
+  tap(time: number = this.#now()): void {
+    this.#checkOpen("tap the tempo");
+    const bpm = this.#taps.tap(checkTime("tap the tempo", "time", time));
+    if (bpm !== undefined) this.setBpm(Math.min(bpm, 1000));
+  }
+
+  /** The time on `clock.now()` of a position in quarter notes, or nothing while stopped. */
+  timeAt(position: number): number | undefined {
+    checkTime("find the time of a position", "position", position);
+    const run = this.#run;
+    if (run === undefined) return undefined;
+    // After a long block the pulses go on later than planned, which topping up settles.
+    if (run.train.nextAt() < this.#now()) run.sender.topUp();
+    return run.train.timeOf(position * PULSES_A_BEAT - run.from);
+  }
+
+  /**
+   * Calls `run` for a step every so many quarter notes while the beat runs, a little ahead of the
+   * step's time, until the task is cancelled.
+   */
+  every(beats: number, run: (step: BeatStep) => unknown, options: EveryOptions = {}): Task {
+    this.#checkOpen("repeat a step");
+    return this.#steps.add(beats, run, options);
   }
 
   /** Runs from position 0, also if it is running. `at` is the time of the first pulse. */
   start(options: StartOptions = {}): void {
     const at = this.#timeFor("start", options);
-    this.#halt();
-    this.#begin(songStart(), 0, at);
+    if (!this.#halt()) return;
+    this.#steps.jump(0);
+    this.#start = { opening: songStart(), from: 0, at };
+    this.#settle();
   }
 
   /** Runs on from the position. `at` is the time of the first pulse. */
   continue(options: StartOptions = {}): void {
     const at = this.#timeFor("continue", options);
-    if (this.#run === undefined) this.#begin(songContinue(), this.#pulses, at);
+    if (this.isRunning) return;
+    this.#start = { opening: songContinue(), from: this.#pulses, at };
+    this.#settle();
   }
 
   /** Stops at once, and keeps the position. It is harmless on a clock that is closed. */
   stop(): void {
-    this.#halt();
+    this.#stop(false);
   }
 
   /**
@@ -120,17 +194,21 @@ export class BeatClock implements Disposable {
     if (!isInRange || !Number.isInteger(position * 4)) {
       throw badNumber("seek", "position", "a multiple of 0.25 from 0 to 4095.75", position);
     }
-    const { isRunning } = this;
-    this.#halt();
-    this.#output.send(songPosition(position * 4));
+    let wasRunning;
+    do wasRunning = this.isRunning; while (!this.#halt());
+    if (this.#isClosed) return;
+    this.#post(songPosition(position * 4));
     this.#pulses = position * PULSES_A_BEAT;
-    if (isRunning) this.continue();
+    this.#steps.jump(position);
+    if (wasRunning) this.continue();
+    else this.#settle();
   }
 
   /** Stops for good. The output stays open; closing the output closes its clocks too. */
   close(): void {
-    this.#halt();
     this.#isClosed = true;
+    this.#steps.close();
+    this.#stop(false);
     for (const stop of this.#stopListening) stop();
   }
 
@@ -153,20 +231,50 @@ export class BeatClock implements Disposable {
     return dueTime(action, options.at, this.#now());
   }
 
-  #begin(opening: Message, from: number, at: number): void {
-    const train = new PulseTrain(this.#curve, opening, at, this.#now());
-    this.#run = { train, sender: new SendAhead(this.#output, train), from };
-    this.#run.sender.topUp();
+  #post(message: Message): void {
+    if (this.#sendsClock) this.#outbox.add(this.#output, message);
   }
 
-  #halt(wasCleared = false): void {
-    if (this.#run === undefined) return;
-    const { train, sender, from } = this.#run;
+  #stop(wasCleared: boolean): void {
+    while (!this.#halt(wasCleared));
+    this.#settle();
+  }
+
+  /** Ends the run. Gives false if a call from inside the driver has ended it instead. */
+  #halt(wasCleared = false): boolean {
+    const run = this.#run;
+    this.#start = undefined;
+    if (run === undefined) return true;
+    if (wasCleared) run.sender.abandon();
+    else run.sender.takeBack();
+    if (this.#run !== run) return false;
     this.#run = undefined;
-    if (wasCleared) sender.abandon();
-    else sender.takeBack();
-    if (!train.hasBegun) return;
-    this.#pulses = from + train.sent;
-    sendNow(this.#output, [songStop()]);
+    this.#steps.update();
+    const { sent } = run.train;
+    if (sent === undefined) {
+      // A start that was called off leaves the position as it was.
+      if (run.from !== this.#pulses) this.#steps.jump(this.position);
+    } else {
+      this.#pulses = run.from + sent;
+      this.#post(songStop());
+    }
+    return true;
+  }
+
+  /** Sends what is in the outbox, and begins a run if one was asked for. */
+  #settle(): void {
+    this.#outbox.flush();
+    if (this.#start === undefined) return;
+    const { opening, from, at } = this.#start;
+    this.#start = undefined;
+    const train = new PulseTrain(
+      this.#curve,
+      this.#sendsClock ? opening : undefined,
+      at,
+      this.#now(),
+    );
+    this.#run = { train, sender: new SendAhead(this.#output, train), from };
+    this.#run.sender.topUp();
+    this.#steps.resume(from / PULSES_A_BEAT);
   }
 }

@@ -1,10 +1,15 @@
+import { checkTime } from "../../message/check.ts";
 import type { MidiEvent } from "../../message/types.ts";
 import { Emitter, type ListenOptions, PASSIVE } from "../../port/emitter.ts";
 import type { Input } from "../../port/ports.ts";
 import { runnerOf } from "../../schedule/scheduler.ts";
+import type { Task } from "../../schedule/task.ts";
 import { checkPort } from "../check_port.ts";
+import { RecentPulses } from "./recent_pulses.ts";
+import { Steps } from "./steps.ts";
 import { perPulse, PULSES_A_BEAT } from "./tempo_curve.ts";
 import { TempoMeter } from "./tempo_meter.ts";
+import type { BeatStep, EveryOptions } from "./types.ts";
 
 /** Where a followed song was, and when. */
 export interface BeatEvent {
@@ -32,6 +37,9 @@ export interface BeatFollowerEvents {
 
 /** Twice the time between pulses at 10 beats a minute. */
 const LONGEST_INTERVAL_MS = 500;
+/** The tempo until two pulses have come. */
+const ASSUMED_BPM = 120;
+const ROUNDING_MS = 1e-6;
 const PULSES_A_SIXTEENTH = PULSES_A_BEAT / 4;
 
 /**
@@ -54,6 +62,8 @@ const PULSES_A_SIXTEENTH = PULSES_A_BEAT / 4;
 export class BeatFollower implements Disposable {
   readonly #events: Emitter<BeatFollowerEvents>;
   readonly #meter = new TempoMeter();
+  readonly #recent = new RecentPulses();
+  readonly #steps: Steps;
   readonly #stopListening: (() => void)[];
   #isRunning = false;
   #isClosed = false;
@@ -68,7 +78,13 @@ export class BeatFollower implements Disposable {
   constructor(input: Input) {
     checkPort("follow a beat clock", "input", input);
     const types = ["start", "continue", "stop", "seek", "pulse", "beat"] as const;
-    this.#events = new Emitter(types, runnerOf(input.scheduler).report);
+    const runner = runnerOf(input.scheduler);
+    this.#events = new Emitter(types, runner.report);
+    this.#steps = new Steps({
+      position: () => this.position,
+      timeAt: (position) => this.timeAt(position),
+      isInReach: (time, lookahead) => this.#isInReach(time, lookahead),
+    }, runner);
     this.#stopListening = [
       input.on("message", (event) => this.#take(event)),
       input.on("disconnect", ({ time }) => this.#stop(time), PASSIVE),
@@ -99,13 +115,32 @@ export class BeatFollower implements Disposable {
     return this.#lastPulseTime;
   }
 
+  /**
+   * The time on `clock.now()` of a position in quarter notes, if the tempo holds. It gives nothing
+   * while stopped, and until the first pulse after a start, continue or seek.
+   */
+  timeAt(position: number): number | undefined {
+    checkTime("find the time of a position", "position", position);
+    if (!this.#isRunning || this.#pulses === this.#nextPulse) return undefined;
+    return this.#lastPulseTime! + (position * PULSES_A_BEAT - this.#pulses) * this.#period();
+  }
+
+  /**
+   * Calls `run` for a step every so many quarter notes while the beat runs, a little ahead of the
+   * step's time, until the task is cancelled.
+   */
+  every(beats: number, run: (step: BeatStep) => unknown, options: EveryOptions = {}): Task {
+    this.#checkOpen("repeat a step");
+    return this.#steps.add(beats, run, options);
+  }
+
   /** Listens for an event. Gives a function that stops listening. */
   on<Type extends keyof BeatFollowerEvents>(
     type: Type,
     listener: (event: BeatFollowerEvents[Type]) => unknown,
     options?: ListenOptions,
   ): () => void {
-    if (this.#isClosed) throw new Error("Cannot listen as the beat follower is closed");
+    this.#checkOpen("listen");
     return this.#events.on(type, listener, options);
   }
 
@@ -113,6 +148,7 @@ export class BeatFollower implements Disposable {
   close(): void {
     this.#isClosed = true;
     this.#isRunning = false;
+    this.#steps.close();
     for (const stop of this.#stopListening) stop();
     this.#events.removeAll();
   }
@@ -120,6 +156,20 @@ export class BeatFollower implements Disposable {
   /** The same as {@linkcode BeatFollower.close}, for `using`. */
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  #checkOpen(action: string): void {
+    if (this.#isClosed) throw new Error(`Cannot ${action} as the beat follower is closed`);
+  }
+
+  #period(): number {
+    return this.#recent.nextInterval(this.#meter.period) ?? perPulse(ASSUMED_BPM);
+  }
+
+  /** Steps wait when pulses cease, and do not run ahead of the pulses on a tempo that is a guess. */
+  #isInReach(time: number, lookahead: number): boolean {
+    const isKnown = this.#recent.nextInterval(this.#meter.period) !== undefined;
+    return time - this.#lastPulseTime! <= (isKnown ? lookahead + this.#period() : 0) + ROUNDING_MS;
   }
 
   #take({ message, time }: MidiEvent): void {
@@ -148,18 +198,25 @@ export class BeatFollower implements Disposable {
     // Leaders pause or shift their pulses here.
     this.#isUnbroken = false;
     this.#pulses = this.#nextPulse;
+    if (type === "start" || type === "seek") this.#steps.jump(this.position);
+    else if (type === "continue") this.#steps.resume(this.position);
+    else this.#steps.update();
     this.#events.emit(type, { time, position: this.position });
   }
 
   #pulse(time: number): void {
     const interval = time - (this.#lastPulseTime ?? -Infinity);
     if (interval > LONGEST_INTERVAL_MS) this.#meter.restart();
-    else if (this.#isUnbroken) this.#meter.add(interval);
+    else if (this.#isUnbroken) {
+      this.#meter.add(interval);
+      this.#recent.add(interval);
+    }
     this.#lastPulseTime = time;
     this.#isUnbroken = true;
     if (!this.#isRunning) return;
     this.#pulses = this.#nextPulse++;
     const event = { time, position: this.position };
+    this.#steps.runDue();
     this.#events.emit("pulse", event);
     if (Number.isInteger(event.position)) this.#events.emit("beat", event);
   }

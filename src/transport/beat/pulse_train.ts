@@ -8,35 +8,47 @@ const LEAD_MS = 1;
 
 /** One run of a beat clock: a start or continue, then pulses without end. */
 export class PulseTrain implements Source<Step> {
-  /** Pulses that are known to have left. */
-  sent = 0;
-  /** Whether the start or continue is known to have left. */
-  hasBegun = false;
   readonly #curve: TempoCurve;
-  readonly #opening: Message;
-  /** The time of the first pulse, until that has left: a change of tempo must not move it. */
+  /** Absent if the clock sends nothing. */
+  readonly #opening: Message | undefined;
+  /** The time of the first pulse. A change of tempo must not move it. */
   #firstAt: number;
   /** The curve's count at the first pulse. */
-  #origin = 0;
-  /** The next pulse to take; -1 stands for the opening message. */
+  #origin: number;
+  /** The next pulse to take, and the next to leave; -1 stands for the opening message. */
   #next = -1;
+  #nextToLeave = -1;
 
-  constructor(curve: TempoCurve, opening: Message, at: number, now: number) {
+  constructor(curve: TempoCurve, opening: Message | undefined, at: number, now: number) {
     this.#curve = curve;
     this.#opening = opening;
     this.#firstAt = Math.max(at, now + LEAD_MS);
-    this.rewind(now);
+    this.#origin = curve.pulsesAt(this.#firstAt);
   }
 
-  /** Goes back to the first step that has not left, after the rest were taken back. */
-  rewind(now: number): void {
-    this.#next = this.hasBegun ? this.sent : -1;
-    if (this.#firstAt >= now) this.#origin = this.#curve.pulsesAt(this.#firstAt);
+  /** The number of pulses that are known to have left; unset until the opening message has. */
+  get sent(): number | undefined {
+    return this.#nextToLeave < 0 ? undefined : this.#nextToLeave;
   }
 
-  /** The pulses since the first, with their fraction. It waits at a pulse that was not fed. */
+  /** Takes note that the tempo changes at this time. */
+  tempoChanged(at: number): void {
+    if (this.#firstAt >= at) this.#origin = this.#curve.pulsesAt(this.#firstAt);
+  }
+
+  /** Goes back over steps that were taken back. */
+  rewind(count: number): void {
+    this.#next -= count;
+  }
+
+  /** The pulses since the first, with their fraction. It waits at a pulse that was not sent. */
   elapsed(now: number): number {
     return Math.max(0, Math.min(this.#curve.pulsesAt(now) - this.#origin, this.#next));
+  }
+
+  /** The time of a pulse, counted from the first. It may have a fraction. */
+  timeOf(pulse: number): number {
+    return pulse === 0 ? this.#firstAt : this.#curve.timeOf(this.#origin + pulse);
   }
 
   /** Whether a change of tempo at this time would move nothing that was taken. */
@@ -45,27 +57,22 @@ export class PulseTrain implements Source<Step> {
   }
 
   nextAt(): number {
-    if (this.#next > 0) return this.#curve.timeOf(this.#origin + this.#next);
-    return this.#firstAt + this.#next * LEAD_MS;
+    return this.#next < 0 ? this.#firstAt - LEAD_MS : this.timeOf(this.#next);
   }
 
   take(): Step {
     const at = this.nextAt();
-    return { at, message: this.#next++ < 0 ? this.#opening : timingClock(), task: undefined };
+    const message = this.#next++ < 0 ? this.#opening : this.#opening && timingClock();
+    return { at, message, task: undefined };
   }
 
   delay(ms: number): void {
-    if (this.#next > 0) this.#origin = this.#curve.pulsesAt(this.nextAt() + ms) - this.#next;
-    else this.#origin = this.#curve.pulsesAt(this.#firstAt += ms);
+    const next = Math.max(0, this.#next);
+    this.#origin = this.#curve.pulsesAt(this.timeOf(next) + ms) - next;
+    if (next === 0) this.#firstAt += ms;
   }
 
-  happened({ message }: Step): void {
-    if (message === this.#opening) this.hasBegun = true;
-    else this.sent++;
-  }
-
-  /** A pulse passes other people's messages, but never a start. */
-  mayOvertake(): boolean {
-    return false;
+  happened(): void {
+    this.#nextToLeave++;
   }
 }

@@ -1,9 +1,8 @@
 // The messages that take an instrument from one place in a song to another.
 import { controlChange, noteOff } from "../../message/create.ts";
 import { Controller } from "../../message/names.ts";
-import type { Message, NoteOn, Sysex } from "../../message/types.ts";
-import { isResetSysex } from "../../state/reset_sysex.ts";
-import { type Action, type InstrumentState, NO_ID } from "./instrument_state.ts";
+import type { Message, NoteOn } from "../../message/types.ts";
+import { type Action, type InstrumentState, isReset, plain } from "./instrument_state.ts";
 import type { Song } from "./song.ts";
 
 /**
@@ -11,13 +10,6 @@ import type { Song } from "./song.ts";
  * `"all"` so is everything that the song has set, since others may have used the instrument.
  */
 export type Chase = "changes" | "all";
-
-const plain = (message: Message): Action => ({ message, id: NO_ID });
-
-/** Whether a message puts a GM, GS or XG instrument back to its state at power-on. */
-export function isReset(message: Message): boolean {
-  return message.type === "sysex" && isResetSysex(message.data);
-}
 
 /** The ends of these notes of a song. */
 export function noteEnds(song: Song, ids: Iterable<number>): Action[] {
@@ -28,15 +20,16 @@ export function noteEnds(song: Song, ids: Iterable<number>): Action[] {
 }
 
 /** Ends every note, and lifts every pedal that could hold one. */
-export function release(song: Song, device: InstrumentState): Action[] {
-  return [...noteEnds(song, device.notes), ...device.state.releaseMessages().map(plain)];
+export function release(song: Song, instrument: InstrumentState): Action[] {
+  return [...noteEnds(song, instrument.notes), ...instrument.state.releaseMessages().map(plain)];
 }
 
 /** A SysEx cannot be undone, so going back sends the earlier ones again, from the last reset. */
-function sysexBetween(song: Song, had: number, wanted: number): Action[] {
+function sysexBetween(song: Song, port: number, had: number, wanted: number): Action[] {
   if (had === wanted) return [];
-  const actions = song.sysexIndexes.filter((id) => id <= wanted && (id > had || had > wanted))
-    .map((id) => ({ message: song.score.messages[id] as Sysex, id }));
+  const actions = song.sysexIndexes[port]
+    .filter((id) => id <= wanted && (id > had || had > wanted))
+    .map((id) => ({ message: song.score.messages[id] as Message, id }));
   return actions.slice(Math.max(0, actions.findLastIndex(({ message }) => isReset(message))));
 }
 
@@ -50,28 +43,29 @@ function modeChanges(from: InstrumentState, to: InstrumentState, isAll: boolean)
   });
 }
 
-/** Silences `from`, and makes it equal to `to`. */
+/** Silences `from`, the instrument on a port, and makes it equal to `to`. */
 export function chase(
   song: Song,
+  port: number,
   from: InstrumentState,
   to: InstrumentState,
   how: Chase,
 ): Action[] {
-  const device = from.clone();
+  const instrument = from.clone();
   const actions: Action[] = [];
   const add = (more: readonly Action[]): void => {
     for (const action of more) {
-      device.apply(action.message, action.id);
+      instrument.apply(action.message, action.id);
       actions.push(action);
     }
   };
-  add(release(song, device));
-  const sysex = sysexBetween(song, device.lastSysex, to.lastSysex);
+  add(release(song, instrument));
+  const sysex = sysexBetween(song, port, instrument.lastSysex, to.lastSysex);
   add(sysex);
   // Nobody knows what a SysEx has changed.
   const isAll = how === "all" || sysex.length > 0;
-  add(modeChanges(device, to, isAll).map(plain));
+  add(modeChanges(instrument, to, isAll).map(plain));
   if (isAll) add(to.state.messagesFrom().map(plain));
-  add(to.state.messagesFrom(device.state).map(plain));
+  add(to.state.messagesFrom(instrument.state).map(plain));
   return actions;
 }

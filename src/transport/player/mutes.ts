@@ -1,8 +1,9 @@
 import { checkChannel, checkInteger, show } from "../../message/check.ts";
 import { controlChange } from "../../message/create.ts";
+import { Controller } from "../../message/names.ts";
 import type { ChannelMessage, NoteOn } from "../../message/types.ts";
 import { noteEnds } from "./chase.ts";
-import { type Action, type InstrumentState, NO_ID } from "./instrument_state.ts";
+import { type Action, type InstrumentState, plain } from "./instrument_state.ts";
 import type { MuteTarget } from "./types.ts";
 import type { Song } from "./song.ts";
 
@@ -35,24 +36,29 @@ export class Mutes {
       this.#channels.has((messages[index] as NoteOn).channel);
   }
 
-  /** What makes a newly muted target fall silent on `device`. */
-  silence(target: MuteTarget, device: InstrumentState): Action[] {
+  /** What makes a newly muted target fall silent on the instrument of a port. */
+  silence(target: MuteTarget, port: number, instrument: InstrumentState): Action[] {
     const song = this.#song;
     const channels = target.track === undefined
       ? 1 << target.channel - 1
-      : song.channelsOfTrack[target.track];
-    const lifts = device.state.releaseMessages()
+      : song.noteChannels[port][target.track];
+    const notes = [...instrument.notes];
+    const keepsNotes = (channel: number): boolean =>
+      notes.some((id) =>
+        !this.hides(id) && (song.score.messages[id] as NoteOn).channel === channel
+      );
+    const lifts = instrument.state.releaseMessages()
       .filter(({ channel }) => channels >> channel - 1 & 1);
     // A pedal would let the notes ring on. It goes down again, as the song still has it down.
     const presses = lifts.flatMap((lift): ChannelMessage[] => {
       if (lift.type !== "controlChange") return [];
-      const value = device.state.channel(lift.channel).controllers.get(lift.controller);
+      // Sostenuto would catch notes that began after the song pressed it.
+      if (lift.controller === Controller.sostenuto && keepsNotes(lift.channel)) return [];
+      const value = instrument.state.channel(lift.channel).controllers.get(lift.controller);
       return [controlChange(lift.channel, lift.controller, value ?? 0)];
     });
-    return [
-      ...noteEnds(song, [...device.notes].filter((id) => this.hides(id))),
-      ...[...lifts, ...presses].map((message) => ({ message, id: NO_ID })),
-    ];
+    const ends = noteEnds(song, notes.filter((id) => this.hides(id)));
+    return [...ends, ...[...lifts, ...presses].map(plain)];
   }
 
   #find(action: string, target: MuteTarget): [Set<number>, number] {
@@ -63,7 +69,7 @@ export class Mutes {
       );
     }
     if (target.track === undefined) return [this.#channels, checkChannel(action, target.channel)];
-    const last = this.#song.channelsOfTrack.length - 1;
+    const last = this.#song.noteChannels[0].length - 1;
     return [this.#tracks, checkInteger(action, "track", target.track, 0, last)];
   }
 }

@@ -1,24 +1,32 @@
 import type { TempoMap } from "../../file/tempo_map.ts";
 import type { MidiFile } from "../../file/types.ts";
 import { checkDuration, checkOptions } from "../../message/check.ts";
-import { Emitter, type ListenOptions, PASSIVE } from "../../port/emitter.ts";
+import { isNoteStart } from "../../message/inspect.ts";
+import { type ListenOptions, PASSIVE } from "../../port/emitter.ts";
 import type { Output } from "../../port/ports.ts";
 import { dueTime } from "../../schedule/job.ts";
 import { runnerOf } from "../../schedule/scheduler.ts";
-import { checkPort } from "../check_port.ts";
+import type { Task } from "../../schedule/task.ts";
+import { Outbox } from "../outbox.ts";
+import { SendAhead } from "../send_ahead.ts";
 import type { StartOptions } from "../start_options.ts";
-import { CUE_TYPES, emitCue } from "./cues.ts";
-import { Deck } from "./deck.ts";
-import { NO_ID } from "./instrument_state.ts";
-import type { Place } from "./song_cursor.ts";
+import { release } from "./chase.ts";
+import { Cues } from "./cues.ts";
+import { type Action, InstrumentState, NO_ID, plain } from "./instrument_state.ts";
+import { Mutes } from "./mutes.ts";
+import { checkOutputs } from "./outputs.ts";
 import { checkSpeed, toLoopRange } from "./settings.ts";
-import type { LoopRange, MuteTarget, PlayerEvents, PlayerOptions, PlayerState } from "./types.ts";
 import { Song } from "./song.ts";
+import { SongCursor } from "./song_cursor.ts";
+import type { CursorContext, Place, SendFirst, SongStep } from "./song_cursor.ts";
+import type { LoopRange, MuteTarget, PlayerEvents, PlayerOptions, PlayerState } from "./types.ts";
 
-const BEGINNING: Place = { position: 0, index: 0, chase: undefined };
+const BEGINNING: Place = { position: 0, index: 0, chases: [], cuesTold: 0 };
+/** How often to look whether an output that is behind has sent the last message. */
+const DRAIN_POLL_MS = 5;
 
 /**
- * Plays a file on an output. Messages are handed over a second ahead, so a busy script is not
+ * Plays a file on one output or several. Messages are sent a second ahead, so a busy script is not
  * heard, yet every action takes effect at once, and none leaves a note or a pedal on.
  *
  * ```ts
@@ -40,37 +48,47 @@ const BEGINNING: Place = { position: 0, index: 0, chase: undefined };
  * ```
  */
 export class Player implements Disposable {
-  readonly #song: Song;
-  readonly #output: Output;
-  readonly #deck: Deck;
-  readonly #events: Emitter<PlayerEvents>;
+  // Taking messages back and flushing the outbox can both run a driver, which may call any method
+  // here. So each method takes back first, then reads and changes the state, and settles last.
+  readonly #context: CursorContext;
+  readonly #outbox = new Outbox();
   readonly #stopListening: (() => void)[];
   #state: PlayerState = "stopped";
   #speed: number;
   #loop: LoopRange | undefined;
-  /** Where to go on from while not playing; unset once the song has played to its end. */
+  /** Set while the song is being sent. */
+  #run: { cursor: SongCursor; readonly sender: SendAhead<SongStep>; end?: Task } | undefined;
+  /** Where to go on from while there is no run; unset once the song has played to its end. */
   #place: Place | undefined = BEGINNING;
   #ended: Promise<boolean> | undefined;
   #resolveEnded: ((isComplete: boolean) => void) | undefined;
 
-  /** Makes a player that stands at the start. The file is only read, so players can share it. */
-  constructor(file: MidiFile, output: Output, options: PlayerOptions = {}) {
-    checkPort("create a player", "output", output);
+  /**
+   * Makes a player that stands at the start. One output gets all tracks; an array is indexed by
+   * the tracks' `midiPort`. The file is only read, so players can share it.
+   */
+  constructor(file: MidiFile, output: Output | readonly Output[], options: PlayerOptions = {}) {
+    const ports = checkOutputs(output);
     checkOptions("create a player", options);
-    this.#song = new Song(file);
-    this.#output = output;
+    const { outputs } = ports;
+    const { scheduler } = outputs[0];
+    const song = new Song(file, ports);
+    this.#context = {
+      song,
+      outputs,
+      clock: scheduler.clock,
+      mutes: new Mutes(song),
+      cues: new Cues(song.score, runnerOf(scheduler)),
+      instruments: outputs.map(() => new InstrumentState()),
+      endsAt: (at) => this.#awaitEnd(at),
+    };
     this.#speed = checkSpeed(options.speed ?? 1);
     this.#loop = toLoopRange(options.loop, this.duration);
-    this.#events = new Emitter(CUE_TYPES, runnerOf(output.scheduler).report);
-    this.#deck = new Deck(this.#song, output, {
-      cue: (index) => emitCue(this.#events, this.#song, index),
-      end: () => this.#finish(undefined),
-    });
-    this.#stopListening = [
-      output.on("close", () => this.close()),
-      output.on("clear", () => this.#cleared()),
-      output.on("reconnect", () => this.#reconnected(), PASSIVE),
-    ];
+    this.#stopListening = outputs.flatMap((each, port) => [
+      each.on("close", () => this.close()),
+      each.on("clear", () => this.#cleared(port)),
+      each.on("reconnect", () => this.#reconnected(port), PASSIVE),
+    ]);
   }
 
   /** What the player is doing. */
@@ -80,17 +98,17 @@ export class Player implements Disposable {
 
   /** The length of the song in milliseconds, at speed 1. */
   get duration(): number {
-    return this.#song.duration;
+    return this.#context.song.duration;
   }
 
   /** Turns positions into ticks and back. */
   get tempoMap(): TempoMap {
-    return this.#song.score.tempoMap;
+    return this.#context.song.score.tempoMap;
   }
 
   /** Milliseconds into the song, at speed 1. */
   get position(): number {
-    return this.#deck.position ?? this.#place?.position ?? this.duration;
+    return this.#run?.cursor.position() ?? this.#place?.position ?? this.duration;
   }
 
   /**
@@ -109,7 +127,9 @@ export class Player implements Disposable {
 
   set speed(speed: number) {
     checkSpeed(speed);
-    this.#change("set the speed", () => this.#speed = speed);
+    this.#checkOpen("set the speed");
+    this.#speed = speed;
+    this.#replan();
   }
 
   /** The range that repeats. Set `true` for the whole song. Past its end, the song plays on. */
@@ -119,35 +139,45 @@ export class Player implements Disposable {
 
   set loop(loop: LoopRange | boolean | undefined) {
     const range = toLoopRange(loop, this.duration);
-    this.#change("set the loop", () => this.#loop = range);
+    this.#checkOpen("set the loop");
+    this.#loop = range;
+    this.#replan();
   }
 
   /** Plays from the position, or from the start once the song has ended. Gives `ended`. */
   play(options: StartOptions = {}): Promise<boolean> {
     this.#checkOpen("play");
     checkOptions("play", options);
-    const now = this.#output.scheduler.clock.now();
+    const now = this.#context.clock.now();
     const at = dueTime("play", options.at, now);
     if (this.#state === "playing") return this.ended;
     if (this.#resolveEnded === undefined) this.#ended = undefined;
     const { ended } = this;
+    const chases = this.#context.outputs.map(() => "all" as const);
+    this.#place = { ...this.#place ?? BEGINNING, chases, at: at > now ? at : undefined };
     this.#state = "playing";
-    const from: Place = { ...this.#place ?? BEGINNING, chase: "all" };
-    this.#deck.run(from, this.#speed, this.#loop, at > now ? at : undefined);
+    this.#settle();
     return ended;
   }
 
   /** Falls silent and keeps the position. Notes that were cut short are not struck again. */
   pause(): void {
+    this.#halt();
     if (this.#state !== "playing") return;
-    this.#place = this.#deck.halt()?.place;
-    this.#deck.release();
     this.#state = "paused";
+    // Where the song has no notes, it bends somebody else's, and those go on through the pause.
+    this.#rest((port, channel) => this.#context.song.hasNotes(port, channel));
+    this.#release();
+    this.#settle();
   }
 
   /** Falls silent and goes back to the start. Like `pause`, it is harmless once closed. */
   stop(): void {
-    if (this.#state !== "closed") this.#finish(BEGINNING);
+    this.#halt();
+    if (this.#state === "closed") return;
+    this.#rest();
+    this.#finish(BEGINNING);
+    this.#settle();
   }
 
   /**
@@ -156,37 +186,37 @@ export class Player implements Disposable {
    */
   seek(position: number): void {
     this.#checkOpen("seek");
+    const { song, outputs } = this.#context;
     const time = Math.min(checkDuration("seek", "position", position), this.duration);
-    const halted = this.#deck.halt();
+    this.#halt();
     // A first chase that was cut short has to be made up for.
-    const chase = halted?.place.chase ?? "changes";
-    this.#place = { position: time, index: this.#song.indexAt(time), chase };
-    if (halted === undefined) return;
-    this.#deck.release();
-    this.#deck.run(this.#place, this.#speed, this.#loop);
+    const chases = outputs.map((_, port) => this.#place?.chases[port] ?? "changes");
+    this.#place = { position: time, index: song.indexAt(time), chases, cuesTold: 0 };
+    if (this.#state === "playing") this.#release();
+    this.#settle();
   }
 
   /** Silences the notes of a track or a channel. Its other messages still go out. */
   mute(target: MuteTarget): void {
     this.#checkOpen("mute");
-    const { mutes, heard } = this.#deck;
+    const { mutes } = this.#context;
     if (mutes.has("mute", target)) return;
-    this.#change("mute", () => {
-      mutes.set(target, true);
-      this.#deck.send(mutes.silence(target, heard));
-    });
+    mutes.set(target, true);
+    this.#replan((port, instrument) => mutes.silence(target, port, instrument));
   }
 
   /** Lets a track or a channel be heard again, from its next note. */
   unmute(target: MuteTarget): void {
     this.#checkOpen("unmute");
-    const { mutes } = this.#deck;
-    if (mutes.has("unmute", target)) this.#change("unmute", () => mutes.set(target, false));
+    const { mutes } = this.#context;
+    if (!mutes.has("unmute", target)) return;
+    mutes.set(target, false);
+    this.#replan();
   }
 
   /** Whether this very track or channel was muted. */
   isMuted(target: MuteTarget): boolean {
-    return this.#deck.mutes.has("read a mute", target);
+    return this.#context.mutes.has("read a mute", target);
   }
 
   /** Listens for an event of the song, as it comes up. Gives a function that stops listening. */
@@ -196,16 +226,21 @@ export class Player implements Disposable {
     options?: ListenOptions,
   ): () => void {
     this.#checkOpen("listen");
-    return this.#events.on(type, listener, options);
+    return this.#context.cues.events.on(type, listener, options);
   }
 
-  /** Stops for good. The output stays open; closing the output closes its players too. */
+  /** Stops for good. The output stays open; closing an output closes its players too. */
   close(): void {
-    if (this.#state === "closed") return;
-    this.stop();
-    this.#state = "closed";
+    this.#halt();
+    if (this.#state !== "closed") {
+      this.#rest();
+      this.#finish(BEGINNING);
+      this.#state = "closed";
+      this.#context.cues.events.removeAll();
+    }
+    this.#settle();
+    // Only now, so that an output which closes in the middle of the flush still gets the rest.
     for (const stop of this.#stopListening) stop();
-    this.#events.removeAll();
   }
 
   /** The same as {@linkcode Player.close}, for `using`. */
@@ -217,36 +252,123 @@ export class Player implements Disposable {
     if (this.#state === "closed") throw new Error(`Cannot ${action} as the player is closed`);
   }
 
-  /** Makes a change with no break in what sounds, and none in the timing. */
-  #change(action: string, change: () => void): void {
-    this.#checkOpen(action);
-    const halted = this.#deck.halt();
-    change();
-    if (halted !== undefined) this.#deck.run(halted.place, this.#speed, this.#loop, halted.at);
+  /** Ends the run, takes back what has not left, and keeps the place. Notes go on sounding. */
+  #halt(wasCleared = false): void {
+    for (let run; (run = this.#run) !== undefined;) {
+      const takenBack = wasCleared ? run.sender.abandon() : run.sender.takeBack();
+      if (this.#run !== run) continue;
+      this.#run = undefined;
+      run.end?.cancel();
+      this.#place = run.cursor.leave(takenBack);
+    }
   }
 
+  /** Sends what is in the outbox, and begins a run if the state calls for one. */
+  #settle(): void {
+    this.#outbox.flush();
+    if (this.#state !== "playing" || this.#run !== undefined) return;
+    const cursor = this.#cursorFrom(this.#place as Place, []);
+    this.#run = { cursor, sender: new SendAhead(this.#context.outputs[0], cursor) };
+    this.#run.sender.topUp();
+  }
+
+  /** Makes the run follow new settings, with no break in what sounds and none in the timing. */
+  #replan(sendFirst?: SendFirst, amend = (place: Place): Place => place): void {
+    const run = this.#run;
+    if (run === undefined) return;
+    const { mutes } = this.#context;
+    const takenBack = run.sender.takeBackFuture(({ message, id }) =>
+      message !== undefined && isNoteStart(message) && mutes.hides(id)
+    );
+    if (this.#run !== run) return;
+    run.end?.cancel();
+    run.cursor = this.#cursorFrom(
+      amend(run.cursor.leave(takenBack)),
+      run.sender.overdue,
+      sendFirst,
+    );
+    run.sender.continueWith(run.cursor);
+  }
+
+  #cursorFrom(from: Place, overdue: readonly SongStep[], sendFirst?: SendFirst): SongCursor {
+    const start = { from, speed: this.#speed, loop: this.#loop, overdue, sendFirst };
+    return new SongCursor(this.#context, start);
+  }
+
+  /** Ends the song at a time, or as soon after it as its last message has left. */
+  #awaitEnd(at: number): void {
+    const { outputs, clock } = this.#context;
+    const run = this.#run!;
+    const check = (time: number): number | void => {
+      if (!run.sender.isDrained()) return clock.now() - time + DRAIN_POLL_MS;
+      this.#halt();
+      this.#finish(undefined);
+      this.#settle();
+    };
+    run.end = runnerOf(outputs[0].scheduler).add(at, check, 0, false);
+  }
+
+  /** Goes to the state "stopped", once halted. Without a place, the song is complete. */
   #finish(place: Place | undefined): void {
-    this.#deck.halt();
-    this.#deck.release();
+    this.#release();
+    this.#context.cues.cancelAll();
     this.#place = place;
     this.#state = "stopped";
     this.#resolveEnded?.(place === undefined);
     this.#resolveEnded = undefined;
   }
 
-  #cleared(): void {
-    // The output has ended the notes, and may have dropped a SysEx half way.
-    const wasPlaying = this.#deck.halt(true) !== undefined;
-    this.#deck.heard.notes.clear();
-    this.#deck.heard.lastSysex = NO_ID;
-    if (wasPlaying) this.#finish(BEGINNING);
+  /** Ends this player's notes and lifts the pedals that hold notes, once halted. */
+  #release(): void {
+    const { song, instruments } = this.#context;
+    instruments.forEach((instrument, port) => this.#post(port, release(song, instrument)));
+  }
+
+  /** Centres the bends, and lets go of pressure and the soft pedal, once halted. */
+  #rest(isWanted: (port: number, channel: number) => boolean = () => true): void {
+    this.#context.instruments.forEach((instrument, port) => {
+      const messages = instrument.restMessages(false).filter(({ channel }) =>
+        isWanted(port, channel)
+      );
+      this.#post(port, messages.map(plain));
+    });
+  }
+
+  #post(port: number, actions: readonly Action[]): void {
+    for (const { message, id } of actions) {
+      this.#context.instruments[port].apply(message, id);
+      this.#outbox.add(this.#context.outputs[port], message);
+    }
+  }
+
+  /** The output has ended the notes, and may have dropped any message or half of a SysEx. */
+  #cleared(port: number): void {
+    this.#halt(true);
+    if (this.#state === "closed") return;
+    const instrument = this.#context.instruments[port];
+    instrument.forgetNotes();
+    instrument.lastSysex = NO_ID;
+    this.#post(port, instrument.restMessages(true).map(plain));
+    if (this.#state === "playing") this.stop();
+    else this.#settle();
   }
 
   /** The instrument missed messages, and may have been switched off and on. */
-  #reconnected(): void {
-    const halted = this.#deck.halt();
-    this.#deck.heard.lastSysex = NO_ID;
-    if (halted === undefined) return;
-    this.#deck.run({ ...halted.place, chase: "all" }, this.#speed, this.#loop, halted.at);
+  #reconnected(port: number): void {
+    const instrument = this.#context.instruments[port];
+    const rest = (): Action[] => instrument.restMessages(true).map(plain);
+    if (this.#run === undefined) {
+      instrument.lastSysex = NO_ID;
+      this.#post(port, rest());
+      return this.#settle();
+    }
+    this.#replan((each) => each === port ? rest() : [], (place) => {
+      instrument.lastSysex = NO_ID;
+      const { outputs } = this.#context;
+      return {
+        ...place,
+        chases: outputs.map((_, each) => each === port ? "all" : place.chases[each]),
+      };
+    });
   }
 }

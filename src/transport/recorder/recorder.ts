@@ -122,6 +122,8 @@ export class Recorder implements Disposable {
 
   #record({ message, time }: MidiEvent): void {
     if (time > this.#stopTime || !this.#filter(message)) return;
+    // The filter may have closed the input, and so finished the file.
+    if (this.#resolve === undefined) return;
     this.#start ??= time;
     if (this.#track.add(message, this.#sinceStart(time))) return void this.#count++;
     this.#stopTime = time;
