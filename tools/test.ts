@@ -7,6 +7,7 @@ import { summarize } from "./test/results.ts";
 import { RIGS } from "./test/rigs.ts";
 
 const DOCUMENTED = ["README.md", "docs", "mod.ts", "src", "ffi", "cli"];
+const ALL = ["host", "wine", "oldest", "pipewire", "alsa", "wine-alsa"];
 const mustRunAll = Boolean(Deno.env.get("TACTUS_REQUIRE_NATIVE"));
 
 async function reachesJsr(): Promise<boolean> {
@@ -24,7 +25,7 @@ function takeRigNames(args: string[]): string[] {
   let value = mustRunAll && args.length === 0 ? "all" : "host";
   if (at >= 0) value = args.splice(at, args[at] === "--on" ? 2 : 1).join("=").slice("--on=".length);
   const known = Object.keys(RIGS);
-  const names = value === "all" ? known.filter((name) => name !== "arm") : value.split(",");
+  const names = value === "all" ? ALL : value.split(",");
   const unknown = names.find((name) => !known.includes(name));
   if (unknown === undefined) return names;
   console.error(`Cannot test on "${unknown}": choose all, or from ${known.join(", ")}`);

@@ -10,17 +10,21 @@ permissions:
   contents: read
 
 jobs:
-  # Every check and suite: JACK, ALSA in QEMU, the package and the command.
+  # Every check and suite: JACK, PipeWire, ALSA in QEMU, Wine and the oldest Deno.
   linux:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     container:
-      # tools/setup and tools/alsa-vm take their packages from Debian.
+      # tools/setup and the rigs take their packages from Debian.
       image: node:20-bookworm
       # JACK and Chromium need more shared memory than a container gets.
       options: --init --shm-size=2g
     steps:
       - uses: actions/checkout@v4
+      # .ci/run takes actionlint from conda-forge.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: bash .ci/run
 
   desktop:
@@ -29,7 +33,7 @@ jobs:
       matrix:
         os: [macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 20
+    timeout-minutes: 30
     defaults:
       run:
         shell: bash
@@ -40,12 +44,10 @@ jobs:
         with:
           deno-version: v2.x
 
-      - name: Run the portable tests
-        run: >-
-          deno task test
-          tests/clock tests/message tests/codec tests/scan tests/state tests/schedule
-          tests/port tests/file tests/transport tests/conformance/loopback_test.ts
-          tests/examples/loopback_test.ts tests/examples/stream_driver_test.ts
+      # Before RtMidi is installed, as Windows must do without it. A runner has no looped ports, so
+      # the tests that need some are skipped here and run under Wine.
+      - name: Run the portable tests, the command's, and those of Windows' own WinMM
+        run: deno task test --on desktop
 
       - name: Install RtMidi from Homebrew
         if: runner.os == 'macOS'
@@ -68,3 +70,8 @@ jobs:
           # An RtMidi that is not found fails the run instead of skipping the test.
           TACTUS_REQUIRE_NATIVE: "1"
         run: deno task test tests/package/smoke_test.ts
+      - name: Run the conformance suite on CoreMIDI's virtual ports
+        if: runner.os == 'macOS'
+        env:
+          TACTUS_REQUIRE_NATIVE: "1"
+        run: deno task test tests/conformance/coremidi_test.ts

@@ -19,7 +19,7 @@ const PATTERNS: [RegExp, Kind][] = [
   [/\/pipewire[^/]*$/, "pipewire"],
   [/\/alsa[^/]*$/, "alsa"],
   [/^tests\/conformance\/coremidi[^/]*$/, "coremidi"],
-  [/\/jack[^/]*$|^tests\/(ffi|package|docs|tools)\//, "native"],
+  [/\/jack[^/]*$|^tests\/(ffi\/|package\/|docs\/|tools\/|exports_)/, "native"],
   [/^tests\/cli\//, "command"],
 ];
 

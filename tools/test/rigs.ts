@@ -29,6 +29,7 @@ function ownKinds(): Kind[] {
 
 export const RIGS: Record<string, Rig> = {
   host: { command: [deno], takes: kinds("portable", "command", "native", ...ownKinds()) },
+  desktop: { command: [deno], takes: kinds("portable", "command", ...ownKinds()) },
   wine: {
     command: ["tools/wine-run"],
     takes: kinds("portable", "command", "windows"),
