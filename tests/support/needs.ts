@@ -3,6 +3,8 @@ import { delimiter, join } from "node:path";
 
 /** Whether a program is on the PATH or, given a path, whether that file exists. */
 export function has(thing: string): boolean {
+  // Wine shows Linux's files, but cannot run its programs.
+  if (Deno.build.os === "windows" && thing.startsWith("/")) return false;
   if (thing.includes("/")) return existsSync(thing);
   return (Deno.env.get("PATH") ?? "").split(delimiter).some((dir) => existsSync(join(dir, thing)));
 }
