@@ -23,7 +23,8 @@ export interface ParseMidiFileOptions {
   readonly strict?: boolean;
   /**
    * The encoding of all text, as a label that `TextDecoder` knows. Left out, text is UTF-8 where
-   * it can be, and otherwise Shift-JIS or Windows-1252, whichever fits the file best.
+   * it can be, and otherwise in the encoding that fits the file best. A doubtful guess gives a
+   * warning of kind `textEncoding`, which `strict` does not refuse.
    */
   readonly encoding?: string;
 }
@@ -54,7 +55,7 @@ export function parseMidiFile(
   const repairs = new Repairs(
     checkBoolean("read the MIDI file", "strict", options.strict ?? false),
   );
-  const texts = new TextReader(options.encoding);
+  const texts = new TextReader(options.encoding, repairs);
   if (input.length > MAX_FILE_BYTES) {
     refuse(`it is over the limit of ${MAX_FILE_BYTES} bytes: received ${input.length}`);
   }

@@ -48,6 +48,12 @@ export class Repairs {
     this.#warnings.push(warning);
   }
 
+  /** Warns of something that is no fault of the file, so that `strict` does not refuse it. */
+  addDoubt(warning: MidiFileWarning): void {
+    if (this.#warnings.length < MAX_WARNINGS) this.#warnings.push(warning);
+    else if (this.#unlisted++ === 0) this.#firstUnlisted = warning.offset;
+  }
+
   list(): MidiFileWarning[] {
     if (this.#unlisted === 0) return this.#warnings;
     return [...this.#warnings, {

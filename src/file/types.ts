@@ -51,11 +51,11 @@ export interface MidiFile {
 
 /** A file that was read. Each track is in order of tick, and ends with `endOfTrack`. */
 export interface ParsedMidiFile extends MidiFile {
-  /** What had to be repaired; empty for a sound file. */
+  /** What had to be repaired, and any doubt about the encoding of its text. */
   readonly warnings: readonly MidiFileWarning[];
 }
 
-/** One repair that was made while a file was read. */
+/** One repair that was made while a file was read, or a doubt about its text. */
 export interface MidiFileWarning {
   /** The kind of fault. */
   readonly kind:
@@ -70,6 +70,7 @@ export interface MidiFileWarning {
     | "dataByte"
     | "deltaTime"
     | "zeroTempo"
+    | "textEncoding"
     | "tooManyWarnings";
   /** The index in `tracks`, or `undefined` for a fault outside the tracks. */
   readonly track: number | undefined;

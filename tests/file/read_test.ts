@@ -225,7 +225,10 @@ Deno.test("a damaged file throws our own error, or reads as something that can b
       }
       if (file.warnings.length > 0) repaired++;
       assert(midi.listNotes(file).every(({ duration }) => duration >= 0));
-      assertEquals(parseMidiFile(writeMidiFile(file)), { ...file, warnings: [] });
+      // Text is written back as it was, so a doubt about its encoding stays.
+      const again = parseMidiFile(writeMidiFile(file));
+      const warnings = again.warnings.filter(({ kind }) => kind !== "textEncoding");
+      assertEquals({ ...again, warnings }, { ...file, warnings: [] });
     }),
     1000,
   );
