@@ -42,7 +42,7 @@ export class IteratorBuffer implements AsyncIterableIterator<MidiEvent> {
       this.#bytes = bytes;
       this.#serve();
     } else if (this.#dropped++ === 0) {
-      // One event tells of all that this delivery drops.
+      // One overflow event counts all that is dropped until the script yields.
       queueMicrotask(() => this.#tellDropped());
     }
   }

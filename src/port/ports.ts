@@ -42,7 +42,7 @@ export interface SendOptions {
   readonly at?: number;
   /**
    * Milliseconds between the end of each message on the cable and the start of the next. Later
-   * SysEx and program changes wait their turn; other messages go out during the gaps.
+   * SysEx and program changes wait their turn; notes go out during the gaps of a dump.
    */
   readonly gap?: number;
 }

@@ -286,7 +286,7 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   readonly #report = (error: unknown): void => {
-    // Inputs stay open while the outputs finish, so a listener that echoes meets a closed one.
+    // Inputs stay open while the outputs finish, so a listener may send to a closed output.
     if (this.#closed !== undefined && error instanceof ClosedPortError) return;
     if (error instanceof LostPortError) this.#noteLoss();
     // A failure is reported once, and not again for each port that it closes.

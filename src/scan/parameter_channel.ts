@@ -68,7 +68,7 @@ export class ParameterChannel {
     const waitedFor = this.#waitsFor;
     if (waitedFor === NUMBER) return NOTHING;
     this.#waitsFor = VALUE;
-    // Nor is a step after a lone LSB.
+    // A step after a lone LSB is no known sequence.
     if (waitedFor === MSB) return NOTHING;
     const step = this.#change(value, 7, action);
     return waitedFor === LSB ? [this.#change(this.#half, 7, "set"), step] : [step];

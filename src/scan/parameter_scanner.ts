@@ -5,7 +5,7 @@ import { checkScannerOptions } from "./options.ts";
 import { ParameterChannel } from "./parameter_channel.ts";
 import type { ParameterChange, ScannerOptions } from "./types.ts";
 
-/** Stands in where nothing has to wait, as reading the system clock costs more than scanning. */
+/** The time used where no result depends on it, as reading the system clock is slow. */
 const LONG_AGO = { now: (): number => -Infinity };
 
 /**

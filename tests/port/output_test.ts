@@ -109,6 +109,21 @@ Deno.test("messages with a gap keep their order, whatever their type", async () 
   assertEquals(timed(t.events), [[0, on], ...sent.map((each, index) => [10 + 10 * index, each])]);
 });
 
+Deno.test("a note's end does not pass a start that waits for a gap", async () => {
+  await using t = await openLoop();
+  const [second, secondEnd] = [noteOn(1, 64, 100), noteOn(1, 64, 0)];
+  t.output.send([on, second], { gap: 20 });
+  t.output.send([end, secondEnd]);
+  await t.output.drain();
+  t.output.send([a, b], { gap: 20 });
+  t.output.send(on);
+  await t.output.drain();
+  assertEquals(timed(t.events), [
+    ...[[0, on], [20, second], [40, end], [40, secondEnd]],
+    ...[[40, a], [40, on], [60, b]],
+  ]);
+});
+
 Deno.test("cancel and clear stop messages with a gap, and leave no wait", async () => {
   await using t = await openLoop();
   const task = t.output.send([a, b, c], { gap: 100 });
