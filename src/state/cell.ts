@@ -1,13 +1,13 @@
 /**
- * One stored value, packed into a small integer: 14 bits of value, a flag for each half that is
- * known, and above them the signed count of steps that wait for an unknown half. A 7-bit
- * controller is an MSB alone. A cell of 0 was never written or read.
+ * One stored value, packed into a small integer. Bits 0 to 13 hold the value, and bits 14 and 15
+ * say whether its LSB and MSB are known. The bits above count the increments and decrements that
+ * came while a half was unknown. A 7-bit controller is an MSB alone. A cell of 0 was never used.
  */
 export type Cell = number;
 
 const LSB_FLAG = 1 << 14;
 const MSB_FLAG = 1 << 15;
-// The engine folds a constant into the code only if it is neither imported nor exported.
+// V8 inlines only constants that are not exported, so this file uses the private ones above.
 export const HAS_LSB = LSB_FLAG;
 export const HAS_MSB = MSB_FLAG;
 

@@ -6,7 +6,7 @@ const FIRST_NRPN = 1 << 14;
 const FIRST_RPN = 2 << 14;
 const NONE = -1;
 const NULL = Rpn.null;
-// The engine folds a constant into the code only if it is neither imported nor exported.
+// V8 inlines only constants that are not exported, so this file uses the private ones above.
 export const NRPN_KEYS = FIRST_NRPN;
 export const RPN_KEYS = FIRST_RPN;
 export const NO_KEY = NONE;
@@ -45,7 +45,11 @@ export class ChannelControls {
     return page === undefined ? 0 : page[key & 0x7f];
   }
 
-  /** The keys from `first` on, one of the two kinds of parameter, whose cells hold something. */
+  setCell(key: number, cell: Cell): void {
+    this.#page(key)[key & 0x7f] = cell;
+  }
+
+  /** The keys of all RPNs or all NRPNs that hold a value. `first` is `RPN_KEYS` or `NRPN_KEYS`. */
   parameterKeys(first: number): number[] {
     const keys: number[] = [];
     for (let start = first; start <= first + NULL; start += PAGE_SIZE) {
@@ -57,13 +61,13 @@ export class ChannelControls {
   /** Gives `fallback` to the unknown halves of a value, which is tracked from then on. */
   settle(key: number, fallback: number): Cell {
     const cell = settled(this.cell(key), fallback, stepUnit(key));
-    this.#page(key)[key & 0x7f] = cell;
+    this.setCell(key, cell);
     return cell;
   }
 
   /** Takes a control change below 120, and gives the key of the value that it wrote, if any. */
   write(controller: number, value: number): number {
-    // The cases are literals because the engine makes a jump table only of those.
+    // V8 makes a jump table only when the cases are literals.
     switch (controller) {
       case 6: // Data entry MSB
       case 38: // Data entry LSB
@@ -86,12 +90,15 @@ export class ChannelControls {
     }
   }
 
-  /** Reset All Controllers, by RP-015. */
+  /** Forgets the controllers that RP-015 has Reset All Controllers reset. */
   resetControllers(): void {
     const page = this.#page(0);
     for (let controller = 0; controller < PAGE_SIZE; controller++) {
       if (!survivesReset(controller)) page[controller] = 0;
     }
+  }
+
+  deselectParameter(): void {
     this.rpn = this.nrpn = NULL;
     this.isRpnSelected = true;
   }
@@ -117,7 +124,7 @@ export class ChannelControls {
     return key;
   }
 
-  /** RP-018 has the data byte of a step ignored. */
+  /** Increments or decrements. RP-018 says to ignore the data byte of these messages. */
   #step(key: number, steps: number): number {
     if (!this.#isTracked(key)) return NONE;
     this.#page(key)[key & 0x7f] = stepped(this.cell(key), steps, stepUnit(key));

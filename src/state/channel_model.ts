@@ -1,11 +1,11 @@
-import { Controller } from "../message/names.ts";
+import { Controller, Rpn } from "../message/names.ts";
 import type { ChannelMessage } from "../message/types.ts";
 import { type Cell, valueOf } from "./cell.ts";
-import { ChannelControls, NO_KEY } from "./channel_controls.ts";
+import { ChannelControls, NO_KEY, RPN_KEYS } from "./channel_controls.ts";
 import { ChannelNotes } from "./channel_notes.ts";
 import { defaultOf } from "./defaults.ts";
 
-/** 1 for each controller but the two pedals, the two steps and the mode messages. */
+/** 1 for a controller that only holds a value; 0 for pedals, increments and mode messages. */
 const ONLY_STORED = Uint8Array.from(
   { length: 128 },
   (_, controller) => Number(controller < 120 && ![64, 66, 96, 97].includes(controller)),
@@ -15,6 +15,8 @@ const ONLY_STORED = Uint8Array.from(
 export class ChannelModel {
   readonly controls: ChannelControls;
   readonly notes: ChannelNotes;
+  /** Whether the channel has had a message of its own. */
+  isUsed = false;
   program: number | undefined;
   /** Bank select takes effect at a program change: this is its cell as of the last one. */
   programBank: Cell = 0;
@@ -32,6 +34,12 @@ export class ChannelModel {
     return new ChannelModel(new ChannelControls(rules));
   }
 
+  /** The semitones of a full bend. */
+  get bendRange(): number {
+    const range = this.value(RPN_KEYS + Rpn.pitchBendRange) ?? 0;
+    return (range >> 7) + (range & 0x7f) / 100;
+  }
+
   /** The 14-bit value of a key. Where there is no default, a half that is missing counts as 0. */
   value(key: number): number | undefined {
     const cell = this.controls.cell(key);
@@ -42,7 +50,7 @@ export class ChannelModel {
   take(message: ChannelMessage): void {
     switch (message.type) {
       case "controlChange":
-        return this.takeControl(message.controller, message.value);
+        return void this.takeControl(message.controller, message.value);
       case "noteOn":
         if (message.velocity === 0) return this.notes.release(message.note);
         return this.notes.press(message.note, message.velocity);
@@ -64,14 +72,21 @@ export class ChannelModel {
     }
   }
 
-  takeControl(controller: number, value: number): void {
-    if (ONLY_STORED[controller] || this.#actOn(controller, value)) {
-      this.controls.write(controller, value);
-    }
+  /** Gives the key of the value that it wrote, if any. */
+  takeControl(controller: number, value: number): number {
+    const isStored = ONLY_STORED[controller] || this.#actOn(controller, value);
+    return isStored ? this.controls.write(controller, value) : NO_KEY;
+  }
+
+  /** Joins or leaves an MPE zone. The parameter stays selected, as its sender may not be done. */
+  changeZone(): void {
+    this.notes.silence();
+    this.#resetControllers();
   }
 
   clone(): ChannelModel {
     const copy = new ChannelModel(this.controls.clone(), this.notes.clone());
+    copy.isUsed = this.isUsed;
     copy.program = this.program;
     copy.programBank = this.programBank;
     copy.bend = this.bend;
@@ -89,7 +104,7 @@ export class ChannelModel {
     return controller < Controller.allSoundOff;
   }
 
-  /** Gives a step a value to start from, and tells whether there is one. */
+  /** Gives the selected parameter its default to increment from. False if it has no value. */
   #settleSelected(): boolean {
     const key = this.controls.selectedKey;
     const value = key === NO_KEY ? undefined : this.value(key);
@@ -102,10 +117,15 @@ export class ChannelModel {
     // Each part of a multitimbral instrument takes the four mode messages as All Notes Off.
     else if (controller >= Controller.allNotesOff) this.notes.releaseAll();
     else if (controller === Controller.resetAllControllers) {
-      this.controls.resetControllers();
-      this.notes.sustain = this.notes.sostenuto = false;
-      this.bend = this.pressure = 0;
-      this.polyPressures.clear();
+      this.#resetControllers();
+      this.controls.deselectParameter();
     }
+  }
+
+  #resetControllers(): void {
+    this.controls.resetControllers();
+    this.notes.sustain = this.notes.sostenuto = false;
+    this.bend = this.pressure = 0;
+    this.polyPressures.clear();
   }
 }

@@ -64,7 +64,7 @@ export class ChannelNotes {
     this.#clear(note, HELD);
   }
 
-  /** All Notes Off, which the pedals outlast. */
+  /** All Notes Off. A note that a pedal holds goes on sounding. */
   releaseAll(): void {
     this.#clearAll(HELD);
   }
@@ -81,7 +81,7 @@ export class ChannelNotes {
     return copy;
   }
 
-  /** Takes a flag off a note, which ends unless something else holds it. */
+  /** Takes a flag off a note. The note ends unless its key or a pedal still holds it. */
   #clear(note: number, flag: number): void {
     const key = this.#keys[note] & ~flag;
     this.#keys[note] = this.#sustain || key & (HELD | CAUGHT) ? key : 0;

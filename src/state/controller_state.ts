@@ -126,6 +126,7 @@ export class ControllerState {
         return this.#onChange?.({ type: "allSoundOff", channel });
       case Controller.resetAllControllers:
         this.#channels[channel - 1].resetControllers();
+        this.#channels[channel - 1].deselectParameter();
         return this.#onChange?.({ type: "resetAllControllers", channel });
       case Controller.localControl:
         return this.#onChange?.({ type: "localControl", channel, on: value !== 0 });
@@ -136,7 +137,7 @@ export class ControllerState {
     if (controller <= Controller.omniOn) this.#isOmni = controller === Controller.omniOn;
     else this.#isMono = controller === Controller.monoOn;
     if (controller === Controller.monoOn) this.#monoChannels = value;
-    // The MIDI specification has each of these four end the notes too.
+    // By the MIDI specification, each of the four mode messages also ends the notes.
     this.#onChange?.({ type: "allNotesOff", channel });
     this.#onChange?.({ type: "mode", channel, mode: this.mode, monoChannels: this.#monoChannels });
   }

@@ -4,14 +4,14 @@ import { checkMessage, isWellFormedNote } from "../message/table.ts";
 import type { ChannelMessage, Message, Sysex } from "../message/types.ts";
 import { isControlChange } from "../scan/feed.ts";
 import { NRPN_KEYS, RPN_KEYS } from "./channel_controls.ts";
-import { ChannelModel } from "./channel_model.ts";
 import { checkReadable, controllerValue } from "./controller_value.ts";
+import { InstrumentModel } from "./instrument_model.ts";
 import { Receiver } from "./receiver.ts";
 import { isResetSysex } from "./reset_sysex.ts";
 import { restore } from "./restore.ts";
 import { releaseAll } from "./restore_notes.ts";
 import { snapshot } from "./snapshot.ts";
-import type { ChannelState, MidiStateOptions } from "./types.ts";
+import type { ChannelState, MidiStateOptions, MpeZone } from "./types.ts";
 
 /**
  * What a 16-channel instrument knows after a stream of messages: notes, programs, controllers,
@@ -31,25 +31,27 @@ import type { ChannelState, MidiStateOptions } from "./types.ts";
  * ```
  */
 export class MidiState {
-  readonly #msbClearsLsb: boolean;
-  /** A channel gets its model with its first message. */
-  readonly #models: (ChannelModel | undefined)[] = new Array(16).fill(undefined);
-  #powerOn: ChannelModel | undefined;
+  #model: InstrumentModel;
 
   /** Starts as at power-on. */
   constructor(options: MidiStateOptions = {}) {
     checkOptions("create a state", options);
     const { msbClearsLsb = false } = options;
-    this.#msbClearsLsb = checkBoolean("create a state", "msbClearsLsb", msbClearsLsb);
+    this.#model = new InstrumentModel(checkBoolean("create a state", "msbClearsLsb", msbClearsLsb));
+  }
+
+  /** The MPE zones that configuration messages have set up, the lower one first. */
+  get zones(): MpeZone[] {
+    return this.#model.zones;
   }
 
   /** Takes the next message. Meta events of a file are passed over. */
   feed(message: Message | { readonly type: string }): void {
     if (isControlChange("track", message)) {
-      this.#modelToWrite(message.channel).takeControl(message.controller, message.value);
+      this.#model.takeControl(message.channel, message.controller, message.value);
     } else if (isChannelMessage(message)) {
       if (!isWellFormedNote(message)) checkMessage("track", message);
-      this.#modelToWrite(message.channel).take(message);
+      this.#model.use(message.channel).take(message);
     } else if (message.type === "sysex") {
       checkMessage("track", message as Sysex);
       if (isResetSysex((message as Sysex).data)) this.reset();
@@ -58,8 +60,7 @@ export class MidiState {
 
   /** A snapshot of one channel. */
   channel(channel: number): ChannelState {
-    const model = this.#modelToRead(checkChannel("read a channel", channel));
-    return snapshot(channel, model !== this.#powerOn, model);
+    return snapshot(channel, this.#model.read(checkChannel("read a channel", channel)));
   }
 
   /**
@@ -67,20 +68,20 @@ export class MidiState {
    * it), 0 or 127 for the switches 64 to 69, and 7 bits for the rest.
    */
   read(channel: number, controller: number): number {
-    const model = this.#modelToRead(checkChannel("read a controller", channel));
+    const model = this.#model.read(checkChannel("read a controller", channel));
     checkReadable(controller);
     return controllerValue(controller, model.value(controller) ?? 0);
   }
 
   /** The 14-bit value of a registered parameter, or its default if the standard gives one. */
   readRpn(channel: number, number: number): number | undefined {
-    const model = this.#modelToRead(checkChannel("read an RPN", channel));
+    const model = this.#model.read(checkChannel("read an RPN", channel));
     return model.value(RPN_KEYS + checkInteger("read an RPN", "number", number, 0, 16383));
   }
 
   /** The 14-bit value of a non-registered parameter, if it was written. A missing half is 0. */
   readNrpn(channel: number, number: number): number | undefined {
-    const model = this.#modelToRead(checkChannel("read an NRPN", channel));
+    const model = this.#model.read(checkChannel("read an NRPN", channel));
     return model.value(NRPN_KEYS + checkInteger("read an NRPN", "number", number, 0, 16383));
   }
 
@@ -97,43 +98,29 @@ export class MidiState {
     }
     checkOptions("compare states", options);
     const withNotes = checkBoolean("compare states", "notes", options.notes ?? true);
-    const from = previous ?? new MidiState({ msbClearsLsb: this.#msbClearsLsb });
-    return this.#models.flatMap((model, index) => {
-      if (model === undefined && from.#models[index] === undefined) return [];
-      const receiver = new Receiver(index + 1, from.#modelToRead(index + 1));
-      restore(receiver, this.#modelToRead(index + 1), withNotes);
-      return receiver.messages;
-    });
+    const from = previous ? previous.#model : new InstrumentModel(this.#model.msbClearsLsb);
+    return restore(from, this.#model, withNotes);
   }
 
   /** The messages that end every note and lift the pedals that hold notes. They are not fed. */
   releaseMessages(): ChannelMessage[] {
-    return this.#models.flatMap((model, index) => {
-      if (model === undefined) return [];
-      const receiver = new Receiver(index + 1, model);
+    return Array.from({ length: 16 }, (_, index) => {
+      if (this.#model.isAtPowerOn(index + 1)) return [];
+      const receiver = new Receiver(index + 1, this.#model.read(index + 1));
       releaseAll(receiver);
       return receiver.messages;
-    });
+    }).flat();
   }
 
   /** An independent copy. */
   clone(): MidiState {
-    const copy = new MidiState({ msbClearsLsb: this.#msbClearsLsb });
-    this.#models.forEach((model, index) => copy.#models[index] = model?.clone());
+    const copy = new MidiState();
+    copy.#model = this.#model.clone();
     return copy;
   }
 
   /** Returns to the state at power-on. */
   reset(): void {
-    this.#models.fill(undefined);
-  }
-
-  #modelToWrite(channel: number): ChannelModel {
-    return this.#models[channel - 1] ??= ChannelModel.atPowerOn(this.#msbClearsLsb);
-  }
-
-  #modelToRead(channel: number): ChannelModel {
-    return this.#models[channel - 1] ??
-      (this.#powerOn ??= ChannelModel.atPowerOn(this.#msbClearsLsb));
+    this.#model.reset();
   }
 }

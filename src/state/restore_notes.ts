@@ -25,7 +25,7 @@ export function endNotes(to: Receiver, goal: ChannelNotes): void {
   }
 }
 
-/** Has just those keys down that the sostenuto pedal is about to catch. */
+/** Presses the keys that the sostenuto pedal must catch, and releases all others. */
 export function prepareSostenuto(to: Receiver, goal: ChannelNotes): void {
   const present = to.model.notes;
   if (!goal.sostenuto || present.sostenuto) return;

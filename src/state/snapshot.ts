@@ -1,16 +1,14 @@
-import { Rpn } from "../message/names.ts";
 import { HAS_LSB, HAS_MSB, valueOf } from "./cell.ts";
 import { NRPN_KEYS, RPN_KEYS } from "./channel_controls.ts";
 import type { ChannelModel } from "./channel_model.ts";
 import type { ChannelState } from "./types.ts";
 
-/** The public picture of a channel, which shares nothing with its model. */
-export function snapshot(channel: number, used: boolean, model: ChannelModel): ChannelState {
+/** The public form of a channel. It is a copy, so later messages do not change it. */
+export function snapshot(channel: number, model: ChannelModel): ChannelState {
   const { notes } = model;
-  const range = model.value(RPN_KEYS + Rpn.pitchBendRange) ?? 0;
   return {
     channel,
-    used,
+    used: model.isUsed,
     notes: notes.sounding().map((note) => ({
       note,
       velocity: notes.velocity(note),
@@ -19,7 +17,7 @@ export function snapshot(channel: number, used: boolean, model: ChannelModel): C
     program: model.program ?? 0,
     bank: valueOf(model.programBank, 0),
     bend: model.bend,
-    bendRange: (range >> 7) + (range & 0x7f) / 100,
+    bendRange: model.bendRange,
     pressure: model.pressure,
     polyPressures: new Map(model.polyPressures),
     controllers: writtenControllers(model),

@@ -51,6 +51,25 @@ export interface SoundingNote {
   readonly held: boolean;
 }
 
+/** The lower MPE zone counts up from channel 1, and the upper one down from channel 16. */
+export type MpeZoneName = "lower" | "upper";
+
+/** An MPE zone at one moment. */
+export interface MpeZone {
+  /** Which zone it is. */
+  readonly zone: MpeZoneName;
+  /** The number of member channels, 1 to 15. */
+  readonly members: number;
+  /** The channel whose messages act on the whole zone: 1 or 16. */
+  readonly masterChannel: number;
+  /** The channels that carry single notes, starting next to the master. */
+  readonly memberChannels: readonly number[];
+  /** The semitones of a full bend on a member channel. */
+  readonly bendRange: number;
+  /** The semitones of a full bend on the master channel. */
+  readonly masterBendRange: number;
+}
+
 /** One channel of a {@linkcode MidiState} at one moment. Later messages do not change it. */
 export interface ChannelState {
   /** 1 to 16. */
