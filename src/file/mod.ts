@@ -1,7 +1,9 @@
+export type { BarPosition } from "./bars.ts";
+export * from "./compose.ts";
 export * from "./create.ts";
 export { isMetaMessage } from "./meta.ts";
 export type * from "./meta_types.ts";
-export * from "./notes.ts";
+export { type FileNote, listNotes } from "./notes.ts";
 export * from "./read.ts";
 export { MidiFileError } from "./repairs.ts";
 export { type TempoChange, TempoMap } from "./tempo_map.ts";

@@ -1,5 +1,5 @@
 import { pairNotes, UNPAIRED } from "./pair_notes.ts";
-import { makeScore } from "./score.ts";
+import { makeScore, type Score } from "./score.ts";
 import type { MidiFile } from "./types.ts";
 
 /** A note of a file, from its start to its end. */
@@ -37,19 +37,28 @@ export interface FileNote {
  * ```
  */
 export function listNotes(file: MidiFile): FileNote[] {
-  const score = makeScore("list the notes", file);
+  const notes: FileNote[] = [];
+  visitNotes(makeScore("list the notes", file), file.tracks.length, (note) => notes.push(note));
+  return notes;
+}
+
+/** Visits each note, with the indexes of its start and of its own end, which may be `UNPAIRED`. */
+export function visitNotes(
+  score: Score,
+  trackCount: number,
+  visit: (note: FileNote, start: number, ownEnd: number) => void,
+): void {
   const { times, ticks, tracks, messages } = score;
   const sharedEnds = new Map<number, number>();
   const partners = pairNotes(score, sharedEnds);
-  const lastOfTrack = new Uint32Array(file.tracks.length);
+  const lastOfTrack = new Uint32Array(trackCount);
   tracks.forEach((track, index) => lastOfTrack[track] = index);
-  const notes: FileNote[] = [];
   messages.forEach((message, start) => {
     if (message.type !== "noteOn" || message.velocity === 0) return;
     const end = partners[start] === UNPAIRED
       ? sharedEnds.get(start) ?? lastOfTrack[tracks[start]]
       : partners[start];
-    notes.push({
+    const note = {
       track: tracks[start],
       channel: message.channel,
       note: message.note,
@@ -58,7 +67,7 @@ export function listNotes(file: MidiFile): FileNote[] {
       durationTicks: ticks[end] - ticks[start],
       time: times[start],
       duration: times[end] - times[start],
-    });
+    };
+    visit(note, start, partners[start]);
   });
-  return notes;
 }

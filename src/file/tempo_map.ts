@@ -1,4 +1,5 @@
 import { badNumber, checkDuration } from "../message/check.ts";
+import { type BarPosition, Bars, type PlacedSignature } from "./bars.ts";
 import { checkEvent, orderedTracks } from "./check_file.ts";
 import { countBefore } from "./search.ts";
 import type { MidiFile, TrackEvent } from "./types.ts";
@@ -16,6 +17,11 @@ export interface TempoChange {
 /** The standard's tempo for a file that sets none: 120 quarter notes a minute. */
 const DEFAULT_TEMPO = 500_000;
 
+function checkTick(tick: number): void {
+  if (typeof tick === "number" && tick >= 0 && tick < Infinity) return;
+  throw badNumber("read the tempo map", "tick", "finite and 0 or more", tick);
+}
+
 /** The tick of the song at which each track begins. */
 export function trackStarts(
   format: MidiFile["format"],
@@ -30,7 +36,8 @@ export function trackStarts(
 }
 
 /**
- * Turns the ticks of a file into milliseconds and back, by the tempo events of all its tracks.
+ * Turns the ticks of a file into milliseconds and back, by the tempo events of all its tracks,
+ * and into bars and back, by their time signatures.
  * In format 2, ticks run on through the tracks, and each track begins at 120 beats a minute.
  *
  * ```ts
@@ -55,17 +62,25 @@ export class TempoMap {
   readonly #ticksPerSpan: number;
   /** Ticks are mostly asked for in order, so the last answer is tried first. */
   #lastFound = 0;
+  readonly #bars: Bars;
 
   /** Reads the tempos of `file`. Later changes to the file are not seen. */
   constructor(file: MidiFile) {
     const tracks = orderedTracks("map the tempo", file);
     const starts = trackStarts(file.format, tracks);
     const tempos = new Map([[0, DEFAULT_TEMPO]]);
+    const signatures: PlacedSignature[] = [];
     let endTick = 0;
     tracks.forEach((track, number) => {
-      if (file.format === 2) tempos.set(starts[number], DEFAULT_TEMPO);
+      if (file.format === 2) {
+        tempos.set(starts[number], DEFAULT_TEMPO);
+        signatures.push({ tick: starts[number], track: number });
+      }
       for (let index = 0; index < track.length; index++) {
         const { tick, message } = track[index];
+        if (message.type === "timeSignature") {
+          signatures.push({ tick: starts[number] + tick, track: number, message: { ...message } });
+        }
         if (message.type !== "tempo") continue;
         checkEvent("map", { tick, message }, number);
         tempos.set(starts[number] + tick, message.microsecondsPerQuarter);
@@ -86,6 +101,7 @@ export class TempoMap {
       changes.push({ tick, time, bpm: 60e6 / tempo });
       this.#spans.push(isSmpte ? second : tempo);
     }
+    this.#bars = new Bars(division, signatures);
     this.endTick = endTick;
     this.duration = this.timeAt(endTick);
   }
@@ -110,10 +126,22 @@ export class TempoMap {
     return this.changes[this.#changeAt(tick)].bpm;
   }
 
+  /**
+   * The bar and beat of a tick, both from 1. A beat is the unit of the time signature, so 6/8 has
+   * six. The beat is fractional between two beats.
+   */
+  barAt(tick: number): BarPosition {
+    checkTick(tick);
+    return this.#bars.barAt(tick);
+  }
+
+  /** The tick of a beat in a bar, both from 1. The beat may be fractional, but must be in the bar. */
+  tickAtBar(bar: number, beat = 1): number {
+    return this.#bars.tickAtBar(bar, beat);
+  }
+
   #changeAt(tick: number): number {
-    if (typeof tick !== "number" || !(tick >= 0 && tick < Infinity)) {
-      throw badNumber("read the tempo map", "tick", "finite and 0 or more", tick);
-    }
+    checkTick(tick);
     const { changes } = this;
     const last = this.#lastFound;
     const next = last + 1 < changes.length ? changes[last + 1].tick : Infinity;
