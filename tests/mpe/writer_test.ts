@@ -15,7 +15,7 @@ async function writing(options) {
   const configuration = r.heard.splice(0).map(({ message }) => message);
   async function channels() {
     await r.clock.advance(1000);
-    return r.heard.splice(0).filter(({ message }) => message.type === "noteOn")
+    return r.heard.splice(0).filter(({ message }) => midi.isNoteStart(message))
       .map(({ message }) => message.channel);
   }
   return { ...r, writer, configuration, channels };
