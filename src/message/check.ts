@@ -1,12 +1,23 @@
 // Controls, and the marks that break or reorder a line, would act on a terminal.
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
-/** Puts text from a file, a device or a user in quotes, with nothing left that a terminal obeys. */
-export function quote(text: string): string {
-  return JSON.stringify(text).replace(
+/**
+ * Makes the name of a track or a port safe to print. Each control character, and each mark that
+ * breaks or reorders a line, becomes an escape such as `\u001b`.
+ */
+export function escapeControls(text: string): string {
+  if (typeof text !== "string") {
+    throw new TypeError(`Cannot escape controls as it takes text: received ${show(text)}`);
+  }
+  return text.replace(
     UNPRINTABLE,
     (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
+}
+
+/** Puts text from a file, a device or a user in quotes, with nothing left that a terminal obeys. */
+export function quote(text: string): string {
+  return escapeControls(JSON.stringify(text));
 }
 
 /** A byte as two hex digits. */

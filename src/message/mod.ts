@@ -1,4 +1,6 @@
+export { escapeControls } from "./check.ts";
 export * from "./create.ts";
+export * from "./hex.ts";
 export * from "./inspect.ts";
 export * from "./names.ts";
 export * from "./note_name.ts";

@@ -1,8 +1,16 @@
-import { hex, show } from "./check.ts";
+import { show } from "./check.ts";
+import { formatHex, HexReader } from "./hex.ts";
 import { controllerName } from "./names.ts";
 import { noteName, type NoteNameOptions, noteNumber } from "./note_name.ts";
 import { checkMessage, fieldOf, type Layout, LAYOUTS } from "./table.ts";
-import type { Message } from "./types.ts";
+import type { Message, MessageType } from "./types.ts";
+
+const SHORT_NAMES: Readonly<Record<string, MessageType>> = {
+  on: "noteOn",
+  off: "noteOff",
+  cc: "controlChange",
+  pc: "programChange",
+};
 
 /**
  * A message as one line of text, which {@linkcode parseMessage} reads back.
@@ -17,26 +25,25 @@ import type { Message } from "./types.ts";
  */
 export function formatMessage(message: Message, options: NoteNameOptions = {}): string {
   const { fields } = checkMessage("format", message);
-  const words = message.type === "sysex"
-    ? Array.from(message.data, hex)
-    : fields.map(({ name }) => {
-      const value = fieldOf(message, name);
-      return `${name}=${name === "note" ? noteName(value, options) : value}`;
-    });
+  if (message.type === "sysex") return `sysex ${formatHex(message.data)}`.trimEnd();
+  const words = fields.map(({ name }) => {
+    const value = fieldOf(message, name);
+    return `${name}=${name === "note" ? noteName(value, options) : value}`;
+  });
   return [message.type, ...words].join(" ");
 }
 
 /**
  * Reads the text form of a message, in any letter case. Values go by name or in argument order,
- * and notes and controllers by name or number. Text of another form throws a `SyntaxError`, and
- * a value out of range a `RangeError`.
+ * and notes and controllers by name or number. `on`, `off`, `cc` and `pc` are short for their types.
+ * Text of another form throws a `SyntaxError`, and a value out of range a `RangeError`.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
  * import { controlChange, noteOn, parseMessage } from "@tactus/midi";
  *
  * assertEquals(parseMessage("noteOn channel=1 note=C4 velocity=100"), noteOn(1, 60, 100));
- * assertEquals(parseMessage("controlchange 2 sustain 127"), controlChange(2, 64, 127));
+ * assertEquals(parseMessage("cc 2 sustain 127"), controlChange(2, 64, 127));
  * ```
  */
 export function parseMessage(text: string, options: NoteNameOptions = {}): Message {
@@ -46,13 +53,17 @@ export function parseMessage(text: string, options: NoteNameOptions = {}): Messa
   const refuse = (cause: string): never => {
     throw new SyntaxError(`Cannot parse ${show(text)} as ${cause}`);
   };
-  const [type = "", ...words] = text.split("=").map((part) => part.trim()).join("=")
-    .split(/[\s,]+/).filter((word) => word !== "");
-  const layout = LAYOUTS.find((each) => each.type.toLowerCase() === type.toLowerCase()) ??
-    refuse(`${show(type)} is no message type (known: ${LAYOUTS.map((l) => l.type).join(", ")})`);
+  const [head, word] = /^[\s,]*([^\s,]*)/.exec(text)!;
+  const name = word.toLowerCase();
+  const layout =
+    LAYOUTS.find(({ type }) => type.toLowerCase() === name || type === SHORT_NAMES[name]) ??
+      refuse(`${show(word)} is no message type (known: ${LAYOUTS.map((l) => l.type).join(", ")})`);
+  const values = text.slice(head.length);
+  // Few instruments heed the velocity of a release, so people who type "off" leave it out.
+  const defaults: Record<string, string> = name === "off" ? { velocity: "64" } : {};
   const fields = layout.type === "sysex"
-    ? { data: parseHex(words, refuse) }
-    : parseFields(layout, words, options, refuse);
+    ? { data: parseSysexData(values, refuse) }
+    : parseFields(layout, values, defaults, options, refuse);
   const message = { type: layout.type, ...fields } as Message;
   checkMessage("parse", message);
   return message;
@@ -60,29 +71,27 @@ export function parseMessage(text: string, options: NoteNameOptions = {}): Messa
 
 type Refuse = (cause: string) => never;
 
-function parseHex(words: readonly string[], refuse: Refuse): Uint8Array {
-  const pairs = words.flatMap((word) => {
-    const digits = word.replace(/^0x/i, "");
-    if (!/^[\da-f]+$/i.test(digits) || digits.length % 2 !== 0) {
-      refuse(`${show(word)} is not bytes of two hex digits each`);
-    }
-    return digits.match(/../g) ?? [];
-  });
-  const bytes = Uint8Array.from(pairs, (pair) => parseInt(pair, 16));
+function parseSysexData(text: string, refuse: Refuse): Uint8Array {
+  // All other values of the text form are decimal, so single digits suggest that these are too.
+  const [digit] = /(?<![^\s,])[\da-f](?![^\s,])/i.exec(text) ?? [];
+  if (digit !== undefined) refuse(`${show(digit)} is not bytes of two hex digits each`);
+  const bytes = new HexReader().read(text);
   // Manuals print SysEx with its frame, and neither byte can be data.
   return bytes[0] === 0xf0 && bytes.at(-1) === 0xf7 ? bytes.slice(1, -1) : bytes;
 }
 
 function parseFields(
   { type, fields }: Layout,
-  words: readonly string[],
+  text: string,
+  defaults: Readonly<Record<string, string>>,
   options: NoteNameOptions,
   refuse: Refuse,
 ): Record<string, number> {
   const names = fields.map(({ name }) => name);
   const takes = `${type} takes ${names.join(", ") || "no values"}`;
   const given = new Map<string, string>();
-  for (const word of words) {
+  const tight = text.split("=").map((part) => part.trim()).join("=");
+  for (const [word] of tight.matchAll(/[^\s,]+/g)) {
     const sign = word.indexOf("=");
     const name = sign < 0 ? names.find((n) => !given.has(n)) : word.slice(0, sign).toLowerCase();
     if (name === undefined || !names.includes(name) || given.has(name)) {
@@ -91,7 +100,7 @@ function parseFields(
     given.set(name, word.slice(sign + 1));
   }
   return Object.fromEntries(names.map((name) => {
-    const word = given.get(name) ?? refuse(`${name} is missing (${takes})`);
+    const word = given.get(name) ?? defaults[name] ?? refuse(`${name} is missing (${takes})`);
     return [name, parseValue(name, word, options) ?? refuse(`${show(word)} is no ${name}`)];
   }));
 }
