@@ -1,13 +1,20 @@
-import { type NoteNameOptions, type ParsedMidiFile, TempoMap, timeline } from "../mod.ts";
-import { type Fault, placeOf, readMessages } from "./input/messages.ts";
-import { readSong, SONG_EXTENSION, STRICT_OPTION, warnOfRepairs } from "./input/song.ts";
+import { type MidiFile, type NoteNameOptions, TempoMap, timeline } from "../mod.ts";
+import { readEntries, type ReadOptions } from "./input/messages.ts";
+import {
+  ENCODING_OPTION,
+  readOptionsOf,
+  readSong,
+  SONG_EXTENSION,
+  STRICT_OPTION,
+} from "./input/song.ts";
 import { openSource, type Source } from "./input/source.ts";
 import type { Command } from "./shell/arguments.ts";
 import { JSON_OPTION } from "./shell/midi.ts";
-import { BOLD, DIM, painter, print, printJson, quote, tell, warn } from "./shell/terminal.ts";
-import { describe, MIDDLE_C_OPTION, noteNamesOf, type Shown, toJson } from "./show/describe.ts";
+import { BOLD, DIM, painter, print, quote, tell } from "./shell/terminal.ts";
+import { describer, MIDDLE_C_OPTION, noteNamesOf, type Shown, toJson } from "./show/describe.ts";
 import { FILTER_OPTIONS, filterOf } from "./show/filter.ts";
-import { clockTime, count, rounded } from "./show/words.ts";
+import { headerJson, headerLine } from "./show/song_header.ts";
+import { clockTime, rounded } from "./show/words.ts";
 
 const LINES_PER_WRITE = 500;
 
@@ -27,7 +34,7 @@ export const dump: Command = {
     ...FILTER_OPTIONS,
     strict: STRICT_OPTION,
     binary: { help: "Take the input as raw bytes, whatever it looks like" },
-    encoding: { value: "NAME", help: "The encoding of a MIDI file's text, as in shift_jis" },
+    encoding: ENCODING_OPTION,
     "middle-c": MIDDLE_C_OPTION,
     json: JSON_OPTION,
   },
@@ -40,29 +47,28 @@ export const dump: Command = {
     const settings = { json: args.has("json"), names: noteNamesOf(args), passes: filterOf(args) };
     const path = args.operands.length === 0 ? "-" : args.file();
     if (path === "-" && Deno.stdin.isTerminal()) tell("Type hex or messages; Ctrl-D ends");
-    const source = await openSource(path);
-    if (args.has("binary")) {
-      await dumpStream({ ...source, form: "binary" }, args.has("strict"), settings);
-    } else if (source.form === "song" || SONG_EXTENSION.test(path)) {
-      dumpSong(await readSong(source, args), settings);
-    } else await dumpStream(source, args.has("strict"), settings);
+    const source = await openSource(path, { isRaw: args.has("binary") });
+    const isSong = source.form === "song" || source.printedSong === "text" ||
+      (source.form !== "raw" && SONG_EXTENSION.test(path));
+    if (!isSong) return await dumpStream(source, readOptionsOf(args), settings);
+    const song = await readSong(source, args);
+    dumpSong(song.file, settings);
+    // At the end, the warnings do not scroll out of sight.
+    song.printWarnings();
   },
 };
 
-function dumpSong(file: ParsedMidiFile, { json, names, passes }: Settings): void {
-  const { format, division, tracks: { length: tracks } } = file;
+function dumpSong(file: MidiFile, { json, names, passes }: Settings): void {
   const { duration, endTick } = new TempoMap(file);
   const paint = painter();
+  const describe = describer(paint, names);
   const timeWidth = clockTime(duration, 3).length;
   const tickWidth = Math.max(4, `${endTick}`.length);
   const columns = (time: string, tick: unknown, track: unknown): string =>
     `${time.padStart(timeWidth)}  ${`${tick}`.padStart(tickWidth)}  ${`${track}`.padStart(5)}  `;
-  if (json) printJson("file", { format, division, tracks, duration: rounded(duration) });
+  if (json) print(headerJson(file, duration));
   else {
-    const grid = typeof division === "number"
-      ? `${count(division, "tick")} a quarter note`
-      : `${count(division.ticksPerFrame, "tick")} a frame at ${division.framesPerSecond} a second`;
-    print(`Format ${format}, ${count(tracks, "track")}, ${grid}, ${clockTime(duration, 3)} long`);
+    print(`${headerLine(file)}, ${clockTime(duration, 3)} long`);
     print(paint(BOLD, `${columns("time", "tick", "track")}message`));
   }
   printAll(
@@ -70,25 +76,20 @@ function dumpSong(file: ParsedMidiFile, { json, names, passes }: Settings): void
     ({ time, tick, track, message }) =>
       json
         ? quote({ event: "message", time: rounded(time), tick, track, message: toJson(message) })
-        : paint(DIM, columns(clockTime(time, 3), tick, track)) + describe(message, paint, names),
+        : paint(DIM, columns(clockTime(time, 3), tick, track)) + describe(message),
   );
-  // At the end, they do not scroll out of sight.
-  warnOfRepairs(file, json);
 }
 
-async function dumpStream(source: Source, strict: boolean, settings: Settings): Promise<void> {
+async function dumpStream(source: Source, options: ReadOptions, settings: Settings): Promise<void> {
   const { json, names, passes } = settings;
-  const paint = painter();
-  const onFault = (fault: Fault): void =>
-    warn(json, `${placeOf(fault)}: ${fault.description}`, fault);
+  const describe = describer(painter(), names);
   let isEmpty = true;
-  for await (
-    const batch of readMessages(source, { names, onFault: strict ? undefined : onFault })
-  ) {
+  for await (const entries of readEntries(source, options)) {
+    const batch = entries.flatMap(({ messages }) => messages);
     isEmpty &&= batch.length === 0;
     printAll(
       batch.filter(passes),
-      (message) => json ? quote({ event: "message", message }) : describe(message, paint, names),
+      (message) => json ? quote({ event: "message", message: toJson(message) }) : describe(message),
     );
   }
   if (isEmpty) throw new Error(`Cannot dump ${source.name} as it holds no message`);

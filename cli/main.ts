@@ -1,3 +1,4 @@
+import { convert } from "./convert.ts";
 import { doctor } from "./doctor.ts";
 import { dump } from "./dump.ts";
 import { monitor } from "./monitor.ts";
@@ -10,7 +11,16 @@ import { commandHelp, mainHelp } from "./shell/help.ts";
 import { messageOf, print, quote, restoreTerminal, tell } from "./shell/terminal.ts";
 import { VERSION } from "./version.ts";
 
-export const COMMANDS: readonly Command[] = [ports, monitor, send, play, record, dump, doctor];
+export const COMMANDS: readonly Command[] = [
+  ports,
+  monitor,
+  send,
+  play,
+  record,
+  dump,
+  convert,
+  doctor,
+];
 
 /** Runs the command, and ends the process. */
 export async function main(words: readonly string[]): Promise<never> {

@@ -7,7 +7,7 @@ import { JSON_OPTION, SYSTEM_OPTIONS, WAIT_OPTION, withMidi } from "./shell/midi
 import { nextSignal } from "./shell/signals.ts";
 import { DIM, painter, print, printable, printJson, quote, tell } from "./shell/terminal.ts";
 import { type AssembledEvent, Assembler } from "./show/assemble.ts";
-import { describe, MIDDLE_C_OPTION, noteNamesOf, type Shown } from "./show/describe.ts";
+import { describer, MIDDLE_C_OPTION, noteNamesOf, type Shown } from "./show/describe.ts";
 import { FILTER_OPTIONS, filterOf } from "./show/filter.ts";
 import { rounded, shortPortName } from "./show/words.ts";
 
@@ -16,7 +16,7 @@ const QUIET_TYPES = ["timingClock", "activeSensing"];
 
 /** A way to show what comes in. */
 interface View extends Disposable {
-  /** Resolves when the view has had enough. */
+  /** Resolves when the user quits the screen, or `--count` is reached. */
   readonly done: Promise<void>;
   readonly say: (line: string) => void;
   readonly warn: Warn;
@@ -117,7 +117,8 @@ function lineView(midi: MidiSystem, args: Arguments, settings: Settings): View {
   const paint = painter();
   let shown = 0;
   let portWidth = 0;
-  const show = ({ message, time, port }: AssembledEvent): void => {
+  const show = (event: AssembledEvent, describe: (message: Shown) => string): void => {
+    const { message, time, port } = event;
     if (shown === limit || !passes(message)) return;
     if (++shown === limit) resolve();
     if (args.has("json")) {
@@ -126,13 +127,18 @@ function lineView(midi: MidiSystem, args: Arguments, settings: Settings): View {
     const name = showsPort ? `${printable(shortPortName(port))}  ` : "";
     portWidth = Math.max(portWidth, name.length);
     const place = `${((time - start) / 1000).toFixed(3).padStart(8)}  ${name.padEnd(portWidth)}`;
-    print(paint(DIM, place) + describe(message, paint, names));
+    print(paint(DIM, place) + describe(message));
   };
   return {
     done,
     say: tell,
     warn: warner(args.has("json")),
-    watch: (input) => args.has("raw") ? input.on("message", show) : new Assembler(input, show),
+    watch(input) {
+      const describe = describer(paint, names);
+      const emit = (event: AssembledEvent): void => show(event, describe);
+      if (args.has("raw")) input.on("message", emit);
+      else new Assembler(input, emit);
+    },
     [Symbol.dispose]() {},
   };
 }

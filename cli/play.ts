@@ -1,5 +1,5 @@
-import { Player } from "../mod.ts";
-import { readSong, STRICT_OPTION, warnOfRepairs } from "./input/song.ts";
+import { type MidiFile, type MidiSystem, type Output, Player } from "../mod.ts";
+import { readSong, STRICT_OPTION } from "./input/song.ts";
 import { openSource } from "./input/source.ts";
 import type { Command } from "./shell/arguments.ts";
 import {
@@ -22,9 +22,11 @@ export const play: Command = {
   summary: "Play a MIDI file",
   operands: "FILE",
   details: `From a later start, the instrument first gets the programs and controllers that the
-    song has there. Ctrl-C ends the notes that sound.`,
+    song has there. With several ports, the first gets the tracks of midiPort 0, the second those
+    of 1, and so on. Ctrl-C ends the notes that sound.`,
   options: {
     ...OUTPUT_OPTIONS,
+    port: { ...OUTPUT_OPTIONS.port, repeats: true },
     start: { value: "TIME", help: "Where to start, as in 90 or 1:30" },
     speed: { value: "FACTOR", help: "0.01 to 100, where 2 is twice as fast (default: 1)" },
     loop: { short: "l", help: "Repeat from the start position until Ctrl-C" },
@@ -35,11 +37,12 @@ export const play: Command = {
   },
   examples: [
     ["tactus play song.mid -p synth", "Play a song"],
+    ["tactus play song.mid -p piano -p drums", "Play a song that was made for two ports"],
     ["tactus play song.mid --start 1:30 --loop-end 1:45 --speed 0.5", "Practise a passage slowly"],
   ],
   async run(args) {
     const path = args.file();
-    const open = outputOpener(args);
+    const openers = (args.has("port") ? args.each("port") : [args]).map(outputOpener);
     const json = args.has("json");
     const speed = args.number("speed", 0.01, 100) ?? 1;
     const start = args.time("start") ?? 0;
@@ -49,12 +52,15 @@ export const play: Command = {
       args.refuse("--virtual waits for Enter on standard input, so the song must be a file");
     }
     const source = await openSource(path);
-    const file = await readSong(source, args);
-    warnOfRepairs(file, json);
+    const { file, printWarnings } = await readSong(source, args);
+    printWarnings();
 
     await withMidi(args, async (midi, failure) => {
-      const output = await open(midi);
-      const player = new Player(file, output, { speed });
+      const outputs = await openOutputs(midi, openers);
+      const [output] = outputs;
+      const ports = outputs.map(({ name }) => name);
+      const player = new Player(file, outputs.length > 1 ? outputs : output, { speed });
+      if (outputs.length > 1) warnOfIdlePorts(file, ports, json);
       const { duration } = player;
       if (start > 0 && start >= duration) {
         throw new Error(
@@ -82,8 +88,8 @@ export const play: Command = {
           printJson(event, { ...more, position: rounded(position), duration: rounded(duration) });
         } else showStatus(progressBar(position, duration));
       };
-      if (!json) tell(`Playing ${source.name} on ${quote(output.name)}; Ctrl-C stops`);
-      progress("playing", { port: output.name });
+      if (!json) tell(`Playing ${source.name} on ${ports.map(quote).join(", ")}; Ctrl-C stops`);
+      progress("playing", { port: output.name, ...ports.length > 1 && { ports } });
       const ticker = setInterval(
         () => progress("progress"),
         json ? JSON_INTERVAL_MS : BAR_INTERVAL_MS,
@@ -91,11 +97,39 @@ export const play: Command = {
       // The player stops by itself only when its port closes, and the system then says why.
       if (!await Promise.race([player.play(), failure])) await failure;
       clearInterval(ticker);
-      await output.drain();
+      await Promise.all(outputs.map((each) => each.drain()));
       progress("ended");
     });
   },
 };
+
+/** Opens an output for each name. Names of the same port share one, which keeps its pace. */
+async function openOutputs(
+  midi: MidiSystem,
+  openers: readonly ((midi: MidiSystem) => Promise<Output>)[],
+): Promise<Output[]> {
+  const outputs: Output[] = [];
+  for (const open of openers) {
+    const output = await open(midi);
+    const same = outputs.find(({ name }) => name === output.name);
+    if (same !== undefined && same !== output) await output.close();
+    outputs.push(same ?? output);
+  }
+  return outputs;
+}
+
+/** Someone who names two ports for a song of one may expect both to play it. */
+function warnOfIdlePorts({ tracks }: MidiFile, ports: readonly string[], json: boolean): void {
+  const used = new Set([0]);
+  for (const track of tracks) {
+    for (const { message } of track) if (message.type === "midiPort") used.add(message.port);
+  }
+  ports.forEach((port, number) => {
+    if (used.has(number)) return;
+    const description = `No track of the song is for port ${number}`;
+    warn(json, `${quote(port)}: ${description}`, { kind: "idlePort", port, description });
+  });
+}
 
 function progressBar(position: number, duration: number): string {
   const total = clockTime(duration);

@@ -86,7 +86,7 @@ export const record: Command = {
         throw fault ??
           new Error(`Cannot save ${quote(path)} as no ${isSyx ? "SysEx" : "message"} came`);
       }
-      destination.save(isSyx ? sysexBytes(file) : writeMidiFile(file));
+      destination.save(isSyx ? sysexBytes(file) : writeMidiFile(file), { isTake: true });
       const { duration: length } = new TempoMap(file);
       if (args.has("json")) {
         for (const warning of warnings) printJson("warning", warning);

@@ -1,6 +1,7 @@
-import type { NoteNameOptions } from "../mod.ts";
-import { readMessages } from "./input/messages.ts";
+import { describeFault } from "./input/entry.ts";
+import { readMessages, type ReadOptions } from "./input/messages.ts";
 import { openMessages, readOperands } from "./input/operands.ts";
+import type { Source } from "./input/source.ts";
 import type { Command } from "./shell/arguments.ts";
 import {
   JSON_OPTION,
@@ -11,10 +12,12 @@ import {
   withMidi,
 } from "./shell/midi.ts";
 import { Sender } from "./shell/sender.ts";
-import { printJson, quote, tell } from "./shell/terminal.ts";
+import { printJson, quote, tell, warn } from "./shell/terminal.ts";
 import { MIDDLE_C_OPTION, noteNamesOf } from "./show/describe.ts";
 
 const DEFAULT_HOLD_MS = 500;
+/** One line of hex can hold more messages than an output's queue. */
+const MESSAGES_PER_SEND = 10_000;
 
 export const send: Command = {
   name: "send",
@@ -45,7 +48,14 @@ export const send: Command = {
     const hold = args.time("hold", { needsUnit: true }) ?? DEFAULT_HOLD_MS;
     const { operands } = args;
     const streams = operands.length === 0 ? !args.has("panic") : operands.join() === "-";
-    const messages = streams || operands.length === 0 ? [] : await readOperands(operands, names);
+    const optionsFor = (source?: Source): ReadOptions => ({
+      names,
+      onNotice: (fault) =>
+        warn(args.has("json"), `${source?.name}, ${describeFault(fault)}`, fault),
+    });
+    const messages = streams || operands.length === 0
+      ? []
+      : await readOperands(operands, optionsFor);
 
     await withMidi(args, async (midi, failure) => {
       const output = await open(midi);
@@ -54,7 +64,7 @@ export const send: Command = {
         if (!streams && args.has("virtual")) await waitForListener(output);
         if (args.has("panic")) output.panic();
         await sender.send(messages);
-        if (streams) await sendStandardInput(sender, output.name, names);
+        if (streams) await sendStandardInput(sender, output.name, optionsFor);
         await sender.finish(hold);
       };
       await Promise.race([work(), failure]);
@@ -69,13 +79,16 @@ export const send: Command = {
 async function sendStandardInput(
   sender: Sender,
   port: string,
-  names: NoteNameOptions,
+  optionsFor: (source: Source) => ReadOptions,
 ): Promise<void> {
   const isTyped = Deno.stdin.isTerminal();
   if (isTyped) tell(`Type messages for ${quote(port)}; Ctrl-D ends`);
   const source = await openMessages("-");
-  for await (const batch of readMessages(source, { names, onTypo: isTyped ? tell : undefined })) {
-    await sender.send(batch);
+  const options = { ...optionsFor(source), onTypo: isTyped ? tell : undefined };
+  for await (const batch of readMessages(source, options)) {
+    for (let at = 0; at < batch.length; at += MESSAGES_PER_SEND) {
+      await sender.send(batch.slice(at, at + MESSAGES_PER_SEND));
+    }
   }
   if (sender.messages === 0) throw new Error("Cannot send as standard input held no message");
 }

@@ -1,2 +1,2 @@
-/** The version in deno.json, which not every form of the package carries. */
+/** A test holds this equal to deno.json, which cannot be imported: `deno pack` leaves it out. */
 export const VERSION = "0.1.0";

@@ -37,7 +37,7 @@ export function parseAssembled(word: string, rest: string): ControlChange[] {
   const channel = read("channel");
   const number = read("number", word === "controller" ? Controller : word === "rpn" ? Rpn : {});
   const value = read("value");
-  // The builder checks every field.
+  // `toControlChanges` checks every field.
   const change = word === "controller"
     ? { type: "controller", channel, controller: number, value, bits }
     : { type: "parameter", channel, registered: word === "rpn", number, value, bits, action };

@@ -3,7 +3,12 @@ export type Form = "song" | "binary" | "utf-8" | "utf-16le" | "utf-16be" | "utf-
 
 const SAMPLE_BYTES = 4096;
 
-/** Whether these first bytes are too few to tell. A live stream is never kept waiting for more. */
+/** Blank lines and comments, then the first line of a song as `dump` or `convert` prints it. */
+const PRINTED_SONG = /^(?:\s|(?:#|\/\/|```).*[\r\n])*(?:(format\s+\d)|\{\s*"event"\s*:\s*"file")/i;
+
+const PRINTED_LINE = /^\s*(\{"event":|[\d:]+\.\d{3} |Listening to ")/;
+
+/** Whether these first bytes are too few to tell the form. A whole message or line is enough. */
 export function isUndecided(head: Uint8Array): boolean {
   if (head.length >= 4 || head.includes(0x0a)) return false;
   return head.length === 0 || head[0] < 0x80 || [0xef, 0xfe, 0xff].includes(head[0]);
@@ -27,15 +32,26 @@ export function sniff(head: Uint8Array): Form {
     }
   }
   const text = new TextDecoder().decode(sample);
+  // A patch is often mostly letters, and filler before it is white space.
+  if (/^[^#/]*?\xf0[^\x80-\xff]*\xf7/.test(letters)) return "binary";
   return sample[0] >= 0x80 && text[0] === "\ufffd" || !isMostlyAscii(text) ? "binary" : "utf-8";
 }
 
-/** Comments may be in any language and code page; what they comment on is ASCII, or nearly. */
+/** Whether these first bytes of a text are a song as `dump` or `convert` prints it, and in what. */
+export function printedSongIn(head: Uint8Array, form: Form): "text" | "json" | undefined {
+  if (form !== "utf-8" && form !== "utf-16le" && form !== "utf-16be") return undefined;
+  const text = new TextDecoder(form).decode(head.subarray(0, SAMPLE_BYTES));
+  const match = PRINTED_SONG.exec(withoutInvisible(text));
+  return match === null ? undefined : match[1] === undefined ? "json" : "text";
+}
+
+/** Comments, lyrics and names of ports may be in any language. The rest of a text is ASCII. */
 function isMostlyAscii(text: string): boolean {
   const visible = withoutInvisible(text);
+  if (PRINTED_SONG.test(visible) || PRINTED_LINE.test(visible)) return true;
   const controls = visible.replace(/[\s\P{Cc}]/gu, "");
   const content = visible.replace(/(^|\s)(#|\/\/).*/g, "").replace(/\s/g, "");
-  // Status bytes are no UTF-8, and the data bytes among them seldom spell words.
+  // Status bytes are invalid UTF-8. Where there are any, only words count as text.
   const odd = content.replace(content.includes("\ufffd") ? /[\w,=]/g : /[!-~]/g, "");
   return controls.length <= visible.length / 20 && odd.length <= content.length / 4;
 }
@@ -43,5 +59,10 @@ function isMostlyAscii(text: string): boolean {
 /** Drops what editors and terminals leave in text: marks of no width, Ctrl-Z and colours. */
 export function withoutInvisible(text: string): string {
   // deno-lint-ignore no-control-regex
-  return text.replace(/[\ufeff\u200b-\u200f\u2060\u00ad\x1a]|\x1b\[[\d;]{0,32}m/g, "");
+  return withoutColours(text).replace(/[\ufeff\u200b-\u200f\u2060\u00ad\x1a]/g, "");
+}
+
+export function withoutColours(text: string): string {
+  // deno-lint-ignore no-control-regex
+  return text.replace(/\x1b\[[\d;]{0,32}m/g, "");
 }

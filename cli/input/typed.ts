@@ -1,41 +1,53 @@
 import {
   type DecodeProblem,
   Decoder,
-  encode,
+  HexReader,
   type Message,
   type NoteNameOptions,
   parseMessage,
   sysex,
-  toControlChanges,
 } from "../../mod.ts";
 import { excerpt, messageOf } from "../shell/terminal.ts";
-import { ASSEMBLED_WORDS, MESSAGE_TYPES } from "../show/types.ts";
+import { ASSEMBLED_WORDS, isMessageWord, MESSAGE_WORDS } from "../show/types.ts";
 import { parseAssembled } from "./assembled.ts";
-import { parseHex, startsAsHex } from "./hex.ts";
+import { expandCc } from "./cc_word.ts";
 import { withoutInvisible } from "./sniff.ts";
 
-const WORDS = [...MESSAGE_TYPES, ...ASSEMBLED_WORDS];
-const EVENTS_WITHOUT_MESSAGE = ["file", "warning"];
 /** A word that starts a message. Before a "=", "controller" names a field. */
-const MESSAGE_START = new RegExp(`(?<![^ ,;])(?=(?:${WORDS.join("|")})(?![^ ,;])(?! ?=))`, "i");
+const MESSAGE_START = new RegExp(
+  `(?<![^ ,;])(?=(?:${MESSAGE_WORDS.join("|")})(?![^ ,;])(?! ?=))`,
+  "i",
+);
 
 /** Hears of bytes that make no message, with the line on which they start. */
 export type OnProblem = (problem: DecodeProblem, line: number) => void;
 
-/** A line that cannot be read. */
-export class LineError extends Error {
-  readonly line: number;
+/** Text with plain characters, single spaces and no comment. That keeps later patterns linear. */
+export function tidy(text: string): string {
+  return withoutInvisible(text).normalize("NFKC").replace(/\s{2,}|[^\S ]/g, " ").trim()
+    .replaceAll("\u2212", "-").replace(/(^#| #|^```|\/\/).*/, "");
+}
 
-  constructor(line: number, message: string) {
-    super(message);
-    this.line = line;
+/** Reads hex. Its errors leave out the action, which the caller's own error states. */
+export function readHex(text: string, reader: HexReader = new HexReader()): Uint8Array {
+  try {
+    return reader.read(text);
+  } catch (cause) {
+    throw new SyntaxError(messageOf(cause).replace("Cannot read hex as ", ""), { cause });
   }
 }
 
-/** Reads messages from lines of text form, hex and JSON. Hex may run on over lines. */
+/** Whether text that names no message was meant as hex, to judge by its first word. */
+export function startsAsHex(text: string): boolean {
+  const [first] = /[^\s,;|"'[\]{}()]{1,16}/.exec(text) ?? ["0"];
+  return /^(\d|\\x|\$|[a-f]\d|[a-f]+(h|\d.*|[-:].*)?$)/i.test(first);
+}
+
+/** Reads messages in text form and in hex. Hex may run on over lines. */
 export class TypedReader {
   readonly #names: NoteNameOptions;
   readonly #decoder: Decoder;
+  #hex = new HexReader();
   /** Where the lines of the unfinished message start among the bytes. */
   #starts: { offset: number; line: number }[] = [];
   #offset = 0;
@@ -51,68 +63,57 @@ export class TypedReader {
     });
   }
 
-  read(line: string): Message[] {
-    this.#line++;
-    // A single space for each run keeps every later pattern linear.
-    const text = withoutInvisible(line).normalize("NFKC").replace(/\s+/g, " ").trim()
-      .replaceAll("\u2212", "-");
-    try {
-      if (/^\{ ?"\w+" ?:/.test(text)) return this.#whole(parseJson(text));
-      if (/^"\w+" ?:/.test(text)) throw new SyntaxError("JSON must have one whole object a line");
-      return text.replace(/(^#| #|^```|\/\/).*/, "").split(MESSAGE_START)
-        .flatMap((part) => part.split(";")).flatMap((part) => this.#readPart(part.trim()));
-    } catch (error) {
-      throw error instanceof LineError ? error : new LineError(this.#line, messageOf(error));
-    }
+  /** The messages that the text of this line completes. */
+  read(text: string, line: number): Message[] {
+    this.#line = line;
+    const batches = expandCc(tidy(text)).split(MESSAGE_START).map((part) => this.#readPart(part));
+    return batches.length === 1 ? batches[0] : batches.flat();
   }
 
-  /** Reports a message that is left unfinished. */
+  /** Reports a message that is left unfinished, and forgets the running status. */
   end(): void {
+    if (this.#offset === 0) return;
+    this.#hex = new HexReader();
+    this.#offset = 0;
     this.#decoder.end();
     this.#starts = [];
-    this.#offset = 0;
   }
 
+  /** A part is one message in words, hex, or the first and then the second after a ";". */
   #readPart(text: string): Message[] {
+    const [word] = text.split(/[ ,;]/, 1);
+    if (!isMessageWord(word)) return this.#readHex(text);
+    const [words] = text.split(";", 1);
+    const messages = this.#readWords(word.toLowerCase(), words);
+    this.end();
+    return messages.concat(this.#readHex(text.slice(words.length + 1)));
+  }
+
+  #readWords(word: string, text: string): Message[] {
+    const values = text.slice(word.length);
+    if (ASSEMBLED_WORDS.includes(word)) return parseAssembled(word, values);
+    if (word !== "sysex") return [parseMessage(text.trim(), this.#names)];
+    // `parseMessage` refuses the single digits that the command takes in all hex.
+    const bytes = readHex(values);
+    return [sysex(bytes[0] === 0xf0 && bytes.at(-1) === 0xf7 ? bytes.subarray(1, -1) : bytes)];
+  }
+
+  #readHex(text: string): Message[] {
     if (text === "") return [];
-    const [first] = text.split(/[ ,]/, 1);
-    const word = first.toLowerCase();
-    const rest = text.slice(first.length);
-    if (word === "sysex") return this.#whole([framed(parseHex(rest))]);
-    if (ASSEMBLED_WORDS.includes(word)) return this.#whole(parseAssembled(word, rest));
-    if (WORDS.some((known) => known.toLowerCase() === word)) {
-      return this.#whole([parseMessage(text, this.#names)]);
-    }
     if (!startsAsHex(text)) {
-      throw new SyntaxError(`${excerpt(first)} is neither hex nor one of ${WORDS.join(", ")}`);
+      const [first] = /[^ ,;]+/.exec(text) ?? [text];
+      throw new SyntaxError(
+        `${excerpt(first)} is neither hex nor one of ${MESSAGE_WORDS.join(", ")}, cc`,
+      );
     }
-    const bytes = parseHex(text);
+    // Joined pairs such as "90-3C-64" count only as a whole part, so each needs its own call.
+    if (text.includes(";") && /[-:]/.test(text)) {
+      return text.split(";").flatMap((part) => this.#readHex(part));
+    }
+    const bytes = readHex(text, this.#hex);
     if (this.#decoder.missingBytes === 0) this.#starts = [];
-    this.#starts.push({ offset: this.#offset, line: this.#line });
+    if (bytes.length > 0) this.#starts.push({ offset: this.#offset, line: this.#line });
     this.#offset += bytes.length;
     return this.#decoder.decode(bytes);
   }
-
-  /** Hex before a whole message must be complete, and its running status ends there. */
-  #whole(messages: Message[]): Message[] {
-    if (this.#offset > 0) this.end();
-    return messages;
-  }
-}
-
-/** Manuals print SysEx with its frame, and neither byte can be data. */
-function framed(bytes: number[]): Message {
-  return sysex(bytes[0] === 0xf0 && bytes.at(-1) === 0xf7 ? bytes.slice(1, -1) : bytes);
-}
-
-/** Reads a line of `--json`, or a message alone. */
-function parseJson(text: string): Message[] {
-  const line = JSON.parse(text);
-  if (line.message === undefined && EVENTS_WITHOUT_MESSAGE.includes(line.event)) return [];
-  const message = line.message ?? line;
-  if (message.type === "parameter" || message.type === "controller") {
-    return toControlChanges(message);
-  }
-  if (message.type === "sysex") return [sysex(message.data)];
-  return new Decoder().decode(encode(message));
 }

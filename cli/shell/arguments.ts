@@ -14,7 +14,7 @@ export interface Option {
 export interface Command {
   readonly name: string;
   readonly summary: string;
-  /** The words that are no options, as the help shows them. */
+  /** The operands, as the help shows them. */
   readonly operands?: string;
   readonly details: string;
   readonly options: Readonly<Record<string, Option>>;
@@ -54,6 +54,16 @@ export class Arguments {
     return this.#values.get(name) ?? [];
   }
 
+  /** For each value of an option that is repeated, these options with that value alone. */
+  each(name: string): Arguments[] {
+    return this.texts(name).map((value) => {
+      const single = new Arguments(this.#command, []);
+      for (const entry of this.#values) single.#values.set(...entry);
+      single.#values.set(name, [value]);
+      return single;
+    });
+  }
+
   /** The items of an option that takes a list with commas, and may be repeated. */
   list(name: string): string[] {
     return this.texts(name).flatMap((text) => text.split(",")).map((item) => item.trim());
@@ -67,7 +77,7 @@ export class Arguments {
     return this.#number(name, /^\d+$/, "a whole number", min, max);
   }
 
-  /** In milliseconds. For a short time, a bare number could as well mean those as seconds. */
+  /** A time in milliseconds. `needsUnit` is for short times, where "20" could be ms or seconds. */
   time(name: string, { needsUnit = false } = {}): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;

@@ -6,7 +6,7 @@ import { quote } from "./terminal.ts";
 export class Destination {
   readonly #given: string;
   readonly #mayReplace: boolean;
-  /** Where a link leads, so that the link stays one. */
+  /** The target if the path is a symbolic link, so that saving does not replace the link. */
   #path: string;
 
   /** Finds out now what would keep the file from being saved. It leaves nothing on the disk. */
@@ -23,8 +23,8 @@ export class Destination {
     }
   }
 
-  /** Saves the bytes. If that fails after all, they go to another file, which the error names. */
-  save(bytes: Uint8Array): void {
+  /** Saves the bytes. If that fails, those of a take go to another file, which the error names. */
+  save(bytes: Uint8Array, { isTake = false } = {}): void {
     const draft = this.#draftPath();
     let isClaimed = false;
     try {
@@ -38,7 +38,8 @@ export class Destination {
       removeIfThere(draft);
       if (isClaimed) removeIfThere(this.#path);
       const fault = `Cannot write ${quote(this.#given)}: ${reasonOf(cause)}`;
-      throw new Error(`${fault}; ${rescue(bytes, extname(this.#given))}`, { cause });
+      const remedy = isTake ? `; ${rescue(bytes, extname(this.#given))}` : "";
+      throw new Error(fault + remedy, { cause });
     }
   }
 
@@ -51,7 +52,7 @@ export class Destination {
     if (claim(draft)) Deno.removeSync(draft);
   }
 
-  /** Beside the file, as only a rename within one file system is a single step. */
+  /** The draft lies beside the file, as a rename is atomic only within one file system. */
   #draftPath(): string {
     return join(dirname(this.#path), `.tactus-${crypto.randomUUID().slice(0, 8)}.tmp`);
   }
@@ -82,7 +83,7 @@ function removeIfThere(path: string): void {
   }
 }
 
-/** A performance cannot be had again. */
+/** Saves a take in the temporary folder, as it cannot be played again. Says where it went. */
 function rescue(bytes: Uint8Array, suffix: string): string {
   let path: string | undefined;
   try {

@@ -39,7 +39,7 @@ export async function openEveryInput(
         const input = await midi.openInput(name, options);
         input.on("disconnect", () => {
           tried.delete(name);
-          // It may be back already, between two listings.
+          // A device that returns between two listings causes no "portAdded".
           lookAgain();
         });
         onOpen(input);
@@ -51,7 +51,7 @@ export async function openEveryInput(
     }
     return listed.length;
   };
-  // Listing fails only once the system has closed, or has failed and said so itself.
+  // Listing fails only after the system has closed, or has reported an error of its own.
   const lookAgain = (): void => void openNew().catch(() => {});
   midi.on("portAdded", lookAgain);
   midi.on("portRemoved", ({ name, direction }) => direction === "input" && tried.delete(name));

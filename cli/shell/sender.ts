@@ -1,10 +1,10 @@
 import { type Message, messageLength, MidiState, type Output } from "../../mod.ts";
 import { showStatus } from "./terminal.ts";
 
-/** What any port sends before a status line could be read. */
+/** Up to this many bytes leave so quickly that a status line would only flicker. */
 const QUICK_BYTES = 1024;
 
-/** Feeds an output no faster than it sends, and counts. */
+/** Gives messages to an output no faster than it sends them, and counts messages and bytes. */
 export class Sender {
   messages = 0;
   bytes = 0;
@@ -17,7 +17,7 @@ export class Sender {
     this.#gap = gap;
   }
 
-  /** Resolves when they have left. Without a gap, the output takes all of them or none. */
+  /** Resolves when the messages have left. Without a gap, the output takes all of them or none. */
   async send(messages: readonly Message[]): Promise<void> {
     for (const batch of this.#gap > 0 ? messages.map((message) => [message]) : [messages]) {
       if (batch.length === 0) continue;

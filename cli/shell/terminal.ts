@@ -1,5 +1,5 @@
-// Controls, and the marks that break or reorder a line, would act on a terminal.
-const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+import { escapeControls } from "../../mod.ts";
+
 const LONGEST_EXCERPT = 40;
 
 type Stream = typeof Deno.stdout | typeof Deno.stderr;
@@ -15,17 +15,11 @@ const restorers = new Set<() => void>();
 /** Whether standard error has a status line, which the next line replaces. */
 let hasStatus = false;
 
-/** Text from a file, a device or a user, with nothing left that a terminal obeys. */
-export function printable(text: string): string {
-  return text.replace(
-    UNPRINTABLE,
-    (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}
+export { escapeControls as printable };
 
 /** Printable JSON; for a string, that is the string in quotes. */
 export function quote(value: unknown): string {
-  return printable(JSON.stringify(value, (_, part) => {
+  return escapeControls(JSON.stringify(value, (_, part) => {
     return part instanceof Uint8Array ? Array.from(part) : part;
   }));
 }
@@ -56,15 +50,15 @@ export function terminalSize(): { columns: number; rows: number } {
     const size = Deno.consoleSize();
     if (size.columns > 0 && size.rows > 0) return size;
   } catch {
-    // There is no terminal to ask.
+    // No stream is a terminal.
   }
   return { columns: 80, rows: 24 };
 }
 
 /** Writes to standard output. Once its reader has gone, the process ends quietly. */
-export function write(text: string): void {
+export function write(content: string | Uint8Array): void {
   try {
-    writeAll(Deno.stdout, text);
+    writeAll(Deno.stdout, content);
   } catch (cause) {
     if (cause instanceof Deno.errors.BrokenPipe) Deno.exit();
     throw new Error(`Cannot write to standard output: ${messageOf(cause)}`, { cause });
@@ -84,7 +78,7 @@ export function printJson(event: string, fields: object): void {
 /** Writes one line for the user to standard error. */
 export function tell(line: string): void {
   clearStatus();
-  writeIfPossible(Deno.stderr, `${printable(line)}\n`);
+  writeIfPossible(Deno.stderr, `${escapeControls(line)}\n`);
 }
 
 /** Reports a fault in the data that does not stop the command. */
@@ -118,17 +112,17 @@ export function restoreTerminal(): void {
   restorers.clear();
 }
 
-/** For what must not stand in the way of saving a take, as when the terminal has been closed. */
+/** Writes and ignores a failure, so that a closed terminal cannot keep a take from being saved. */
 export function writeIfPossible(stream: Stream, text: string): void {
   try {
     writeAll(stream, text);
   } catch {
-    // There is nobody left to tell.
+    // The stream that would carry the error is the one that failed.
   }
 }
 
-function writeAll(stream: Stream, text: string): void {
-  const bytes = new TextEncoder().encode(text);
+function writeAll(stream: Stream, content: string | Uint8Array): void {
+  const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
   for (let done = 0; done < bytes.length;) {
     try {
       done += stream.writeSync(bytes.subarray(done));

@@ -21,7 +21,7 @@ export type AssembledEvent = MidiEvent<Message | Change>;
 export class Assembler {
   readonly #input: Input;
   readonly #emit: (event: AssembledEvent) => void;
-  /** A control change that may yet be a part, and all that came after it. */
+  /** A control change that may still become part of a value, and all that came after it. */
   #held: AssembledEvent[] = [];
   #timer: Task | undefined;
 
@@ -30,7 +30,7 @@ export class Assembler {
     this.#emit = emit;
     input.on("message", (event) => {
       this.#held.push(event);
-      // The value that a control change completes is announced after it.
+      // An input emits "message" before the value that it completes, so this one must be held.
       this.#release(event.time - HOLD_MS);
     });
     input.on("parameter", (event) => this.#replaceParts(event));
@@ -45,7 +45,7 @@ export class Assembler {
         message.controller === part.controller && message.value === part.value
       )
     );
-    // A parameter's number comes first. One that is held behind the value selects for the next.
+    // Parts 0 and 1 select the parameter. If they came after the value, they belong to the next one.
     const last = Math.max(...parts.slice(event.message.type === "parameter" ? 2 : 0));
     if (last < 0) this.#held.push(event);
     else this.#held[last] = { ...event, time: this.#held[last].time };
@@ -53,7 +53,7 @@ export class Assembler {
     this.#release(-Infinity);
   }
 
-  /** Passes on all up to the first possible part that came after `time`. */
+  /** Passes on the held events, up to the first one after `time` that may be part of a value. */
   #release(time: number): void {
     const first = this.#held.findIndex((event) => event.time > time && mayBePart(event.message));
     for (const event of this.#held.splice(0, first < 0 ? Infinity : first)) this.#emit(event);

@@ -2,19 +2,22 @@ import {
   type ControllerChange,
   controllerName,
   type FileMessage,
+  formatHex,
   formatMessage,
   isNoteStart,
   type Message,
   type NoteNameOptions,
   type ParameterChange,
+  type QuarterFrame,
+  readQuarterFrames,
   rpnName,
 } from "../../mod.ts";
 import type { Arguments, Option } from "../shell/arguments.ts";
 import { DIM, type Paint, quote } from "../shell/terminal.ts";
+import { labelOf, nameOfSysex } from "./sysex_names.ts";
 import { FILE_TYPES } from "./types.ts";
-import { hex } from "./words.ts";
 
-/** Anything that gets a line. */
+/** Anything that `monitor` or `dump` prints as a line. */
 export type Shown = FileMessage | ParameterChange | ControllerChange;
 
 export const MIDDLE_C_OPTION: Option = {
@@ -31,6 +34,7 @@ const STYLES: Readonly<Record<string, string>> = {
   programChange: "33",
   pitchBend: "34",
 };
+const PIECES = ["frames", "seconds", "minutes", "hours"];
 /** From seven flats to seven sharps; the minor keys start three further on. */
 const FIFTHS = "Cb Gb Db Ab Eb Bb F C G D A E B F# C# G# D# A#".split(" ");
 
@@ -46,14 +50,38 @@ export function wordOf(message: Shown): string {
 
 /** A message in the form that `send` reads, with what its numbers mean as a comment. */
 export function describe(message: Shown, paint: Paint, names: NoteNameOptions = {}): string {
+  return lineOf(message, commentOn(message), paint, names);
+}
+
+/** As `describe`, for the messages of one stream in order: it also names running time code. */
+export function describer(paint: Paint, names: NoteNameOptions): (message: Shown) => string {
+  let pieces: QuarterFrame[] = [];
+  return (message) => {
+    if (message.type !== "quarterFrame") return describe(message, paint, names);
+    // Pieces count from 0 to 7, or from 7 to 0 in reverse play.
+    const expected = pieces[0]?.piece === 7 ? 7 - pieces.length : pieces.length;
+    if (message.piece === expected) pieces.push(message);
+    else pieces = message.piece === 0 || message.piece === 7 ? [message] : [];
+    const timecode = pieces.length === 8 ? readQuarterFrames(pieces.splice(0)) : undefined;
+    if (timecode === undefined) return describe(message, paint, names);
+    const direction = message.piece === 0 ? ", in reverse" : "";
+    return lineOf(message, `time code ${labelOf(timecode)}${direction}`, paint, names);
+  };
+}
+
+function lineOf(
+  message: Shown,
+  comment: string | undefined,
+  paint: Paint,
+  names: NoteNameOptions,
+): string {
   const word = wordOf(message);
   const style = isNoteStart(message) ? "32" : STYLES[message.type] ?? "1";
-  const comment = commentOn(message);
   return paint(style, word) + textOf(message, names).slice(word.length) +
     (comment ? paint(DIM, `  # ${comment}`) : "");
 }
 
-/** A message for a JSON line. The bytes behind a text are only of use in a rewrite. */
+/** A message for a JSON line. A text's original bytes are left out: only `convert` needs them. */
 export function toJson(message: Shown): object {
   return "original" in message ? { type: message.type, text: message.text } : message;
 }
@@ -72,7 +100,7 @@ function textOf(message: Shown, names: NoteNameOptions): string {
   if ("text" in message) return `${message.type} ${quote(message.text)}`;
   return Object.entries(message)
     .map(([name, value]) =>
-      name === "type" ? value : name === "data" ? hex(value) : `${name}=${value}`
+      name === "type" ? value : name === "data" ? formatHex(value) : `${name}=${value}`
     )
     .join(" ").trimEnd();
 }
@@ -86,6 +114,10 @@ function commentOn(message: Shown): string | undefined {
       return `${controllerName(message.controller) ?? "value"} ${halves(message.value)}`;
     case "parameter":
       return message.registered && rpnName(message.number) || `number ${halves(message.number)}`;
+    case "sysex":
+      return nameOfSysex(message);
+    case "quarterFrame":
+      return `time code ${PIECES[message.piece >> 1]}, ${message.piece & 1 ? "high" : "low"} bits`;
     case "tempo":
       return `${Number((60e6 / message.microsecondsPerQuarter).toFixed(2))} BPM`;
     case "keySignature":

@@ -1,6 +1,6 @@
 import type { MessageType, MetaMessage, SysexEscape, SysexStart } from "../../mod.ts";
 
-// As objects, these fail to compile when the library gains a type.
+// The lists are the keys of objects, so that the compiler notices a type that they lack.
 
 /** The types of message that can be sent. */
 export const MESSAGE_TYPES: readonly string[] = Object.keys(
@@ -55,3 +55,24 @@ export const FILE_TYPES: readonly string[] = Object.keys(
 
 /** The words for a value that several control changes make. */
 export const ASSEMBLED_WORDS: readonly string[] = ["rpn", "nrpn", "controller"];
+
+/** The words that start a message in typed text. `cc` is not among them, as it is also hex. */
+export const MESSAGE_WORDS: readonly string[] = [
+  ...MESSAGE_TYPES,
+  ...ASSEMBLED_WORDS,
+  "on",
+  "off",
+  "pc",
+];
+
+const LOWER_CASE_WORDS = new Set(MESSAGE_WORDS.map((word) => word.toLowerCase()));
+const FILE_TYPE_OF = new Map(FILE_TYPES.map((type) => [type.toLowerCase(), type]));
+
+export function isMessageWord(word: string): boolean {
+  return LOWER_CASE_WORDS.has(word.toLowerCase());
+}
+
+/** The file-only type that a word names, in any letter case. */
+export function fileTypeOf(word: string): string | undefined {
+  return FILE_TYPE_OF.get(word.toLowerCase());
+}

@@ -11,16 +11,12 @@ export function clockTime(time: number, decimals = 0): string {
   return `${Math.floor(units / (60 * scale))}:${seconds.replace(/^\d(?!\d)/, "0$&")}`;
 }
 
-export function hex(bytes: Iterable<number>): string {
-  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, "0")).join(" ");
-}
-
 /** Milliseconds to the microsecond, for JSON. */
 export function rounded(time: number): number {
   return Math.round(time * 1000) / 1000;
 }
 
-/** ALSA says the device twice, as in "Keystation 49:Keystation 49 MIDI 1". */
+/** Drops the device name that ALSA repeats, as in "Keystation 49:Keystation 49 MIDI 1". */
 export function shortPortName(name: string): string {
   return name.replace(/^([^:]+):(?=\1)/, "");
 }

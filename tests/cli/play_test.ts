@@ -122,3 +122,34 @@ Deno.test("play refuses what is no song before it opens a port", async () => {
   const refused = await tactus(["play", `${FIELD}/web_page.mid`], { flags: ["--allow-read"] });
   assertFails(refused, 1, /Cannot read ".*web_page.mid" as/);
 });
+
+const TWO_PORTS = `Format 1, 2 tracks, 500 ticks a quarter note
+  0 0 pc 1 5
+  0 1 midiPort port=1
+  0 1 pc 1 6`;
+
+jackTest("play gives each port of a song its own -p", async () => {
+  await using devices = await rig();
+  const [piano, drums] = [await devices.synth("piano"), await devices.synth("drums")];
+  const second = (await devices.midi.listOutputs()).find(({ name }) => /drums/.test(name)).name;
+  const programs = async (synth, count) => (await synth.hears(count)).map((line) => line.at(-1));
+  const play = (...words) => onJack(["play", "-", "--json", ...words], { input: TWO_PORTS });
+  const [playing] = jsonLines((await play("-p", "piano", "-p", "drums")).stdout);
+  assertEquals([playing.port, playing.ports], ["rig:piano", ["rig:piano", second]]);
+  assertEquals([await programs(piano, 1), await programs(drums, 1)], [["5"], ["6"]]);
+
+  const [warning] = jsonLines((await play("-p", "piano", "-p", "pian", "-p", "drums")).stdout);
+  assertEquals([warning.kind, warning.port], ["idlePort", second]);
+  assertEquals([await programs(piano, 3), await programs(drums, 1)], [["5", "5", "6"], ["6"]]);
+});
+
+jackTest("play names the port of a song that has no -p", async () => {
+  await using devices = await rig();
+  await devices.synth();
+  const input = TWO_PORTS.replace("port=1", "port=2");
+  assertFails(
+    await onJack(["play", "-", "-p", "synth", "-p", "synth"], { input }),
+    1,
+    /for port 2/,
+  );
+});
