@@ -55,22 +55,14 @@ export class PacketWriter {
     } while (at < data.length);
   }
 
-  /** The words so far, in an array of their own. */
+  /** A view of a shared buffer would be quicker, but its `buffer` would hold earlier notes too. */
   take(): Uint32Array {
     const words = this.#words;
-    const length = this.#length;
+    const taken = new Uint32Array(this.#length);
+    if (taken.length > FIRST_SIZE) taken.set(words.subarray(0, taken.length));
+    else for (let index = 0; index < taken.length; index++) taken[index] = words[index];
     this.#length = 0;
-    if (length === 2) {
-      // Most results are one packet, and V8 allocates an array of constant length much faster.
-      const packet = new Uint32Array(2);
-      packet[0] = words[0];
-      packet[1] = words[1];
-      return packet;
-    }
     if (words.length > LARGEST_KEPT) this.#words = new Int32Array(FIRST_SIZE);
-    const taken = new Uint32Array(length);
-    if (length > FIRST_SIZE) taken.set(words.subarray(0, length));
-    else for (let index = 0; index < length; index++) taken[index] = words[index];
     return taken;
   }
 
