@@ -24,7 +24,7 @@ export function controlCell(
   const bar = CENTRED.includes(key)
     ? centredBar((2 * value - max - 1) / (max + 1), room, look)
     : levelBar(value / max, room, look);
-  // "generalPurpose1" and "effectControl2" differ from their neighbours only at the end.
+  // A long label keeps its last digits, which tell "generalPurpose1" from "generalPurpose2".
   const [, stem, digits] = /^(.*?)(\d*)$/.exec(label) ?? [];
   const name = label.length > LABEL_WIDTH ? fit(stem, LABEL_WIDTH - digits.length) + digits : label;
   return `${name.padStart(LABEL_WIDTH)} ${bar} ${`${value}`.padEnd(VALUE_WIDTH)}`;

@@ -4,9 +4,12 @@ import {
   type Input,
   type Message,
   MidiState,
+  type MpeZone,
   type NoteNameOptions,
   type ParameterChange,
+  quarterFrame,
   rpnName,
+  TimecodeFollower,
 } from "../../mod.ts";
 import { Assembler } from "../show/assemble.ts";
 import type { Shown } from "../show/describe.ts";
@@ -19,7 +22,7 @@ const PRESSURE = 128;
 
 /** A value that gets a bar. */
 export interface Control {
-  /** Puts the controls of a channel in a steady order. */
+  /** Sorting by it keeps each bar in its place. */
   readonly key: number;
   readonly label: string;
   readonly value: number;
@@ -37,12 +40,14 @@ export interface BoardOptions {
   readonly names?: NoteNameOptions;
 }
 
-/** All that the live screen shows. The inputs that it watches play on one instrument. */
+/** All that the live screen shows. The messages of all its inputs go into one state. */
 export class Board {
   readonly names: NoteNameOptions;
   readonly ports: Set<string> = new Set();
-  /** The last message, or the last news of a port. */
+  /** The last message, or the last notice about a port. */
   latest: Shown | string = "";
+  /** The time code of each input, by the port's name. */
+  readonly followers: Map<string, TimecodeFollower> = new Map();
   /** Grows with every change. */
   revision = 0;
   readonly #passes: (message: Shown) => boolean;
@@ -64,9 +69,14 @@ export class Board {
     input.on("reconnect", () => this.ports.add(input.name));
     input.on("disconnect", () => {
       this.ports.delete(input.name);
-      // The ends of its notes will never come.
+      // The device can no longer send the ends of its notes.
       for (const message of this.#state.releaseMessages()) this.#feed(message);
     });
+    if (this.#passes(quarterFrame(0, 0))) this.#followTimecode(input);
+  }
+
+  get zones(): MpeZone[] {
+    return this.#state.zones;
   }
 
   say(latest: Shown | string): void {
@@ -83,6 +93,19 @@ export class Board {
         controlOf(state, key, bits) ?? []
       );
       return [{ ...state, controls, hasProgram: this.#hasProgram.has(index + 1) }];
+    });
+  }
+
+  #followTimecode(input: Input): void {
+    const follower = new TimecodeFollower(input);
+    this.followers.set(input.name, follower);
+    for (const type of ["start", "stop", "seek", "direction", "frame"] as const) {
+      follower.on(type, () => this.revision++);
+    }
+    input.on("close", () => {
+      // A port that was plugged in again may have a new follower by now.
+      if (this.followers.get(input.name) === follower) this.followers.delete(input.name);
+      this.revision++;
     });
   }
 
@@ -114,7 +137,7 @@ export class Board {
   }
 }
 
-/** Gives nothing for a control that the state does not keep, or that a reset has taken. */
+/** Gives nothing for a control that the state does not keep, or that has been reset. */
 function controlOf(state: ChannelState, key: number, bits: 7 | 14): Control | undefined {
   const control = (label: string, value: number | undefined): Control | undefined =>
     value === undefined

@@ -4,6 +4,7 @@ import { count, shortPortName } from "../show/words.ts";
 import { fit } from "./bars.ts";
 import type { Board, ChannelView } from "./board.ts";
 import { type Canvas, fullRows, oneRow, twoRows } from "./channel_rows.ts";
+import { statusRows } from "./status_rows.ts";
 
 const NARROWEST = 30;
 
@@ -12,7 +13,7 @@ export interface Size {
   readonly rows: number;
 }
 
-/** From the roomiest to the tightest. */
+/** From the largest to the smallest. */
 const LAYOUTS: readonly ((view: ChannelView, canvas: Canvas) => string[])[] = [
   (view, canvas) => [...fullRows(view, canvas, 8), ""],
   (view, canvas) => [...fullRows(view, canvas, 2), ""],
@@ -22,20 +23,28 @@ const LAYOUTS: readonly ((view: ChannelView, canvas: Canvas) => string[])[] = [
   oneRow,
 ];
 
-/** The rows for the active channels, in the roomiest layout that fits. */
+/** The rows for time code, MPE zones and the active channels, in the largest layout that fits. */
 export function drawChannels(board: Board, { columns, rows }: Size, paint: Paint): string[] {
   if (columns < NARROWEST) return [fit("Too narrow", columns)];
   const views = board.channels();
-  if (views.length === 0) return [paint(DIM, "Play a note or turn a knob")];
+  const status = statusRows(board).map((row) => paint(BOLD, fit(row, columns).trimEnd()));
+  if (views.length === 0) {
+    return status.length > 0 ? status : [paint(DIM, "Play a note or turn a knob")];
+  }
+  const room = rows - status.length;
   const canvas = { width: columns, paint, names: board.names };
   let lines: string[] = [];
   for (const layout of LAYOUTS) {
     lines = views.flatMap((view) => layout(view, canvas));
     if (lines.at(-1) === "") lines.pop();
-    if (lines.length <= rows) return lines;
+    if (lines.length <= room) return [...status, ...lines];
   }
-  const kept = lines.slice(0, Math.max(0, rows - 1));
-  return [...kept, paint(DIM, `and ${count(lines.length - kept.length, "more channel")}`)];
+  const kept = lines.slice(0, Math.max(0, room - 1));
+  return [
+    ...status,
+    ...kept,
+    paint(DIM, `and ${count(lines.length - kept.length, "more channel")}`),
+  ];
 }
 
 /** A whole screen: the ports, the channels, and the last thing that happened. */

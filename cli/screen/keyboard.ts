@@ -5,7 +5,7 @@ import { DIM, type Paint, plain } from "../shell/terminal.ts";
 const WHITE_KEYS = Array.from({ length: 128 }, (_, note) => note)
   .filter((note) => ![1, 3, 6, 8, 10].includes(note % 12));
 const MIDDLE_C = 60;
-// From the 256 colours, which no theme changes.
+// These come from the 256-colour palette, which terminal themes leave alone.
 const IVORY = 253;
 const EBONY = 234;
 const SEAM = 246;

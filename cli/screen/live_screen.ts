@@ -10,10 +10,11 @@ import {
 } from "../shell/terminal.ts";
 import type { Board } from "./board.ts";
 import { drawChannels, drawScreen } from "./frame.ts";
+import { statusRows } from "./status_rows.ts";
 
 const FRAME_MS = 33;
 const PIPE_FRAME_MS = 1000;
-// The other screen, no cursor and no wrapping; and back.
+// ENTER switches to the alternate screen, hides the cursor and turns off wrapping. LEAVE undoes it.
 const ENTER = "\x1b[?1049h\x1b[?25l\x1b[?7l";
 const LEAVE = "\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 const QUIT_KEYS = [..."qQ\x03\x04"].map((key) => key.charCodeAt(0));
@@ -21,7 +22,7 @@ const QUIT_KEYS = [..."qQ\x03\x04"].map((key) => key.charCodeAt(0));
 /** Keeps a board on the terminal. A pipe gets a plain picture each second in which it changed. */
 export class LiveScreen implements Disposable {
   readonly isLive: boolean = isInteractive(Deno.stdout);
-  /** Resolves when the user presses the key for it. */
+  /** Resolves when the user presses q or Ctrl-D. */
   readonly quit: Promise<void>;
   readonly #board: Board;
   readonly #hasKeys: boolean = this.isLive && Deno.stdin.isTerminal();
@@ -106,7 +107,7 @@ export class LiveScreen implements Disposable {
   }
 
   #printPicture(): void {
-    if (this.#board.channels().length === 0) return;
+    if (this.#board.channels().length + statusRows(this.#board).length === 0) return;
     const rows = drawChannels(this.#board, { columns: 80, rows: Infinity }, plain)
       .map((row) => row.trimEnd());
     if (rows.join() === this.#shown.rows.join()) return;
@@ -118,7 +119,7 @@ export class LiveScreen implements Disposable {
 async function waitForQuitKey(): Promise<void> {
   const keys = new Uint8Array(64);
   for (let length; (length = await Deno.stdin.read(keys)) !== null;) {
-    // Function keys send letters too, after an escape.
+    // The escape sequence of a function key may contain a Q, which must not quit.
     if (keys[0] !== 0x1b && keys.subarray(0, length).some((key) => QUIT_KEYS.includes(key))) return;
   }
 }

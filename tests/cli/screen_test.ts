@@ -76,6 +76,42 @@ Deno.test("a screen of any size is filled, and never overrun", async () => {
   );
 });
 
+const zone = (channel, members) => midi.rpnMessages(channel, 6, members, { bits: 7 });
+
+Deno.test("MPE zones stand above the channels, which show only once they are used", async () => {
+  const board = await boardAfter([...zone(1, 10), ...zone(16, 1), midi.noteOn(2, 60)]);
+  assertEquals(drawChannels(board, SIZE, plain).slice(0, 2), [
+    "MPE lower zone: master 1, members 2-11, bend range 48",
+    "MPE upper zone: master 16, member 15, bend range 48",
+  ]);
+  assertEquals(board.channels().map(({ channel }) => channel), [1, 2, 16]);
+  for (const rows of [1, 2, 3, 4, 5, 6, 9]) {
+    const screen = drawScreen(board, { columns: 30, rows }, plain, "");
+    assertEquals([screen.length, screen.filter((row) => row.length > 30)], [rows, []]);
+  }
+});
+
+Deno.test("time code shows as it runs and when it stops, unless it is hidden", async () => {
+  const clock = new midi.VirtualClock();
+  await using system = await midi.openLoopback({ clock });
+  const input = await system.createInput("sync");
+  const board = new Board();
+  const filtered = new Board({ passes: ({ type }) => type !== "quarterFrame" });
+  board.watch(input);
+  filtered.watch(input);
+  using leader = new midi.TimecodeClock(await system.openOutput("sync"));
+  leader.seek("01:00:00:00");
+  leader.continue();
+  await clock.advance(1205);
+  assertEquals(drawChannels(board, SIZE, plain), ["time code 01:00:01:05 at 25 fps, running"]);
+  assertEquals(drawChannels(filtered, SIZE, plain), ["Play a note or turn a knob"]);
+  leader.stop();
+  const { revision } = board;
+  await clock.advance(1000);
+  assert(board.revision > revision);
+  assertEquals(drawChannels(board, SIZE, plain), ["time code 01:00:01:05 at 25 fps, stopped"]);
+});
+
 Deno.test("the keys of a device that goes are let go", async () => {
   const board = await boardAfter([midi.noteOn(1, 60)], { unplug: true });
   assertEquals(board.channels().map(({ notes }) => notes), [[]]);
