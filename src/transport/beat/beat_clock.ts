@@ -103,7 +103,8 @@ export class BeatClock implements Disposable {
   /** Quarter notes from the start of the song, with their fraction. */
   get position(): number {
     const run = this.#run;
-    return (run ? run.from + run.train.elapsed(this.#now()) : this.#pulses) / PULSES_A_BEAT;
+    if (run === undefined) return (this.#start?.from ?? this.#pulses) / PULSES_A_BEAT;
+    return (run.from + run.train.elapsed(this.#now())) / PULSES_A_BEAT;
   }
 
   /** The tempo now, in quarter notes a minute. */

@@ -169,7 +169,8 @@ export class BeatFollower implements Disposable {
   /** Steps wait when pulses cease, and do not run ahead of the pulses on a tempo that is a guess. */
   #isInReach(time: number, lookahead: number): boolean {
     const isKnown = this.#recent.nextInterval(this.#meter.period) !== undefined;
-    return time - this.#lastPulseTime! <= (isKnown ? lookahead + this.#period() : 0) + ROUNDING_MS;
+    const reach = isKnown ? lookahead + this.#period() - ROUNDING_MS : ROUNDING_MS;
+    return time - this.#lastPulseTime! < reach;
   }
 
   #take({ message, time }: MidiEvent): void {

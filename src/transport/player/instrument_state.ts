@@ -38,31 +38,30 @@ export class InstrumentState {
   lastSysex: number = NO_ID;
   /** When it listens again after a reset that a chase sent. */
   readyAt: number = -Infinity;
-  /** The keys whose last message was a start. On most instruments, any end silences its key. */
-  #keysDown = new Set<number>();
+  /** How many of `notes` are on each key. */
+  #notesOnKey = new Map<number, number>();
   /** One bit for each channel on which the bend, the pressure or the soft pedal was ever moved. */
   #moved = { bend: 0, pressure: 0, softPedal: 0 };
 
   apply(message: Message, id: number): void {
     if (message.type === "noteOn" && message.velocity > 0) {
+      if (!this.notes.has(id)) this.#count(message, 1);
       this.notes.add(id);
-      this.#keysDown.add(keyOf(message));
     } else if (message.type === "noteOn" || message.type === "noteOff") {
-      this.notes.delete(id);
-      this.#keysDown.delete(keyOf(message));
+      if (this.notes.delete(id)) this.#count(message, -1);
     } else {
       this.state.feed(message);
       this.#applySetting(message, id);
     }
   }
 
-  isKeyDown(message: NoteOn | NoteOff): boolean {
-    return this.#keysDown.has(keyOf(message));
+  hasNoteOnKey(message: NoteOn | NoteOff): boolean {
+    return (this.#notesOnKey.get(keyOf(message)) ?? 0) > 0;
   }
 
   forgetNotes(): void {
     this.notes.clear();
-    this.#keysDown.clear();
+    this.#notesOnKey.clear();
   }
 
   /**
@@ -92,9 +91,14 @@ export class InstrumentState {
     copy.modes = new Map(this.modes);
     copy.lastSysex = this.lastSysex;
     copy.readyAt = this.readyAt;
-    copy.#keysDown = new Set(this.#keysDown);
+    copy.#notesOnKey = new Map(this.#notesOnKey);
     copy.#moved = { ...this.#moved };
     return copy;
+  }
+
+  #count(message: NoteOn | NoteOff, change: number): void {
+    const key = keyOf(message);
+    this.#notesOnKey.set(key, (this.#notesOnKey.get(key) ?? 0) + change);
   }
 
   #applySetting(message: Message, id: number): void {

@@ -90,6 +90,8 @@ export class SongCursor implements Source<SongStep> {
   #cuesTold: number;
   #lap = 0;
   #isOver = false;
+  /** Whether this lap has yet to pass the end of the song, in a loop that is longer. */
+  #mustRelease: boolean;
 
   constructor(context: CursorContext, { from, speed, loop, overdue, sendFirst }: CursorStart) {
     const { song, instruments, clock } = this.#context = context;
@@ -98,6 +100,7 @@ export class SongCursor implements Source<SongStep> {
     for (const step of overdue) applyStep(this.#planned, step);
     this.#index = from.index;
     this.#cuesTold = from.cuesTold;
+    this.#mustRelease = this.#playhead.end > song.duration && from.position <= song.duration;
     // A chase can take a while to work out, so the time is read after it.
     const actions = this.#planned.map((planned, port) => {
       const first = sendFirst?.(port, planned) ?? [];
@@ -158,7 +161,9 @@ export class SongCursor implements Source<SongStep> {
 
   #nextPosition(): number {
     const { endIndex, end } = this.#playhead;
-    return this.#index < endIndex ? this.#context.song.score.times[this.#index] : end;
+    const { song } = this.#context;
+    if (this.#index < endIndex) return song.score.times[this.#index];
+    return this.#mustRelease ? song.duration : end;
   }
 
   #timeOf(position: number): number {
@@ -216,26 +221,28 @@ export class SongCursor implements Source<SongStep> {
     if (message.type !== "noteOn" && message.type !== "noteOff") return true;
     if (message.type === "noteOn" && message.velocity > 0) return !this.#context.mutes.hides(id);
     // The end of a note that was never started could cut somebody else's. But if this player has
-    // the key down for another note, the end silences that, as it does in straight play.
-    const planned = this.#planned[port];
-    return id === NO_ID || planned.notes.has(id) || planned.isKeyDown(message);
+    // another note on the key, the end silences that, as it does in straight play.
+    return id === NO_ID || this.#planned[port].hasNoteOnKey(message);
   }
 
   /** Gives a step that marks the end of the lap or song, and queues what happens there. */
   #takeEnd(): SongStep {
     const { song } = this.#context;
-    const { loop, end } = this.#playhead;
+    const { loop } = this.#playhead;
+    const end = this.#nextPosition();
     const at = this.#timeOf(end);
     const mark = this.#mark(at, end);
-    if (loop === undefined) {
+    if (loop === undefined || this.#mustRelease) {
       this.#enqueue(this.#planned.map((planned) => release(song, planned)), at, end, []);
       // With a mark last, the end is announced only after the release was sent.
       this.#queue.push(this.#mark(at, end));
-      this.#isOver = true;
+      this.#isOver = loop === undefined;
+      this.#mustRelease = false;
       return mark;
     }
     this.#index = song.indexAt(loop.start);
     this.#lap++;
+    this.#mustRelease = loop.end > song.duration;
     const chases = this.#planned.map((): Chase => "changes");
     this.#enqueue(chases.map((how, port) => this.#chase(port, how)), at, loop.start, chases);
     return mark;
