@@ -1,7 +1,7 @@
 // Plays the keys that are held one after another, upwards, until Ctrl-C.
 //   deno run --allow-ffi --allow-read examples/arpeggiator.ts <input> <output>
 import type { MidiSystem, NoteOn, Task } from "@tactus/midi";
-import { openRtMidi } from "@tactus/midi/ffi";
+import { openMidi } from "@tactus/midi/ffi";
 
 const STEP_MS = 125;
 // Each step is chosen this long before it sounds, so the script may be that late unheard.
@@ -47,5 +47,5 @@ export async function arpeggiate(midi: MidiSystem, inputName: string, outputName
 if (import.meta.main) {
   if (Deno.args.length !== 2) throw new Error("Usage: arpeggiator.ts <input> <output>");
   // No `await using` here: the open input keeps the script alive.
-  await arpeggiate(await openRtMidi({ exitOnSignal: true }), Deno.args[0], Deno.args[1]);
+  await arpeggiate(await openMidi(), Deno.args[0], Deno.args[1]);
 }

@@ -1,7 +1,7 @@
 // Follows the beat clock of a sequencer: clicks on each beat and shows the tempo, until Ctrl-C.
 //   deno run --allow-ffi --allow-read examples/follow_clock.ts <input> <output>
 import { BeatFollower, type MidiSystem, noteOn } from "@tactus/midi";
-import { openRtMidi } from "@tactus/midi/ffi";
+import { openMidi } from "@tactus/midi/ffi";
 
 // The wood blocks of a General MIDI drum kit.
 const HIGH_CLICK = noteOn(10, 76, 120);
@@ -28,5 +28,5 @@ export async function followClock(
 
 if (import.meta.main) {
   if (Deno.args.length !== 2) throw new Error("Usage: follow_clock.ts <input> <output>");
-  await followClock(await openRtMidi({ exitOnSignal: true }), Deno.args[0], Deno.args[1]);
+  await followClock(await openMidi(), Deno.args[0], Deno.args[1]);
 }

@@ -42,6 +42,29 @@ Deno.test("playing on sends the song's settings again, as others may have change
   await r.expect(10, "10 programChange 1 9");
 });
 
+Deno.test("a seek that cuts the first chase short still sends all of the settings", async () => {
+  await using r = await rig();
+  using player = new Player(song(["0 programChange 1 9", endAt(1000)]), r.output);
+  player.play();
+  await r.expect(10, "0 programChange 1 9");
+  player.pause();
+  player.play();
+  player.seek(500);
+  await r.expect(10, "10 programChange 1 9");
+});
+
+Deno.test("a seek past a reset brings back nothing from before it", async () => {
+  const systemReset = { tick: 500, message: { type: "sysexEscape", data: Uint8Array.of(0xff) } };
+  for (const [reset, heard] of [[`500 ${GM_ON}`, GM_ON], [systemReset, "systemReset"]]) {
+    await using r = await rig();
+    const before = ["0 controlChange 1 126 1", "0 sysex 01", "0 programChange 1 9"];
+    using player = new Player(song([...before, reset, endAt(5000)]), r.output);
+    player.seek(1000);
+    player.play();
+    await r.expect(500, `0 ${heard}`);
+  }
+});
+
 Deno.test("a seek sends the SysEx that it passes, and gives a reset its time", async () => {
   await using r = await rig();
   const file = song([

@@ -118,6 +118,16 @@ Deno.test("a recording can always be written: after days of silence, and when it
   assert(writeMidiFile(await full.ended).length > 63 * 2 ** 20);
 });
 
+Deno.test("a filter that closes the input adds nothing to the finished file", async () => {
+  await using r = await rig();
+  const recorder = new Recorder(r.input, { filter: () => (r.input.close(), true) });
+  r.output.on("disconnect", () => {});
+  r.output.send(noteOn(1, 60));
+  await r.clock.advance(10);
+  const [track] = (await recorder.ended).tracks;
+  assertEquals(track.map(({ message }) => message.type), ["tempo", "endOfTrack"]);
+});
+
 Deno.test("wrong options throw", async () => {
   await using r = await rig();
   assertThrows(() => new Recorder(r.output), TypeError, "open input: received an output");

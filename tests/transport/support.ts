@@ -1,5 +1,14 @@
 import { assertEquals } from "@std/assert";
-import { formatMessage, MidiState, openLoopback, parseMessage, VirtualClock } from "@tactus/midi";
+import {
+  Decoder,
+  formatMessage,
+  MidiState,
+  MidiSystem,
+  openLoopback,
+  parseMessage,
+  parseMidiFile,
+  VirtualClock,
+} from "@tactus/midi";
 
 /** A loop on the virtual clock. Disposing it checks that no error went unnoticed. */
 export async function rig(outputOptions = {}) {
@@ -70,4 +79,35 @@ export function stateOf(events) {
   const state = new MidiState();
   for (const { message } of events) state.feed(message);
   return state;
+}
+
+/** The song at a path from this folder. */
+export function readSong(path) {
+  return parseMidiFile(Deno.readFileSync(new URL(path, import.meta.url)));
+}
+
+/** An output on a driver of its own, which calls `onWrite` with each message as it is written. */
+export async function driverRig(connection = {}) {
+  const clock = new VirtualClock();
+  const r = { clock, written: [], errors: [], onWrite: (_message) => {} };
+  const write = (bytes) => {
+    const [message] = new Decoder().decode(bytes);
+    r.written.push({ time: clock.now(), message });
+    r.onWrite(message);
+  };
+  const midi = new MidiSystem({
+    listPorts: () => [{ name: "synth", direction: "output" }],
+    openOutput: () => ({ ...connection, write, close() {} }),
+  }, { clock });
+  midi.on("error", ({ error }) => r.errors.push(error));
+  return Object.assign(r, {
+    midi,
+    output: await midi.openOutput("synth"),
+    lines: () => r.written.map(({ time, message }) => `${time} ${brief(message)}`),
+    [Symbol.asyncDispose]: () => midi.close(),
+  });
+}
+
+function brief({ type, note, controller, value, position }) {
+  return [type, note, controller, value, position].filter((each) => each !== undefined).join(" ");
 }

@@ -61,7 +61,10 @@ export function beatClock(world: World): Actor {
     moves++;
     promised.clear();
     beat[method]();
-    world.expect(!beat.isRunning || starts !== before && method === "stop", "the beat clock runs on");
+    world.expect(
+      !beat.isRunning || starts !== before && method === "stop",
+      "the beat clock runs on",
+    );
     return "the beat clock";
   }
 
@@ -106,7 +109,10 @@ export function beatClock(world: World): Actor {
       if (synth.losses > 0 || !synth.isReachable) return;
       world.expect(!led.isRunning, "the beat clock has left the synth running");
       const pulses = Math.round(beat.position * 24);
-      world.expect(led.nextPulse === pulses, `the synth is at pulse ${led.nextPulse}, not ${pulses}`);
+      world.expect(
+        led.nextPulse === pulses,
+        `the synth is at pulse ${led.nextPulse}, not ${pulses}`,
+      );
     },
   };
 }

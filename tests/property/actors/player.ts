@@ -130,7 +130,10 @@ export function player(world: World): Actor {
           else if (player.state !== "playing") {
             world.expect(false, `${name} is ${player.state} with ${synth.leftOn(channels)}`);
           } else if (travelled() > deadline + 1e-6) {
-            world.expect(false, `note ${synth.keys.get(key)} of ${name} is longer than in straight play`);
+            world.expect(
+              false,
+              `note ${synth.keys.get(key)} of ${name} is longer than in straight play`,
+            );
           }
         }
       }
@@ -152,6 +155,8 @@ export function player(world: World): Actor {
 
 function describe({ tracks }): string {
   const show = (message) => isChannelMessage(message) ? formatMessage(message) : message.type;
-  return tracks.map((track) => track.map(({ tick, message }) => `\n${tick} ${show(message)}`).join(""))
+  return tracks.map((track) =>
+    track.map(({ tick, message }) => `\n${tick} ${show(message)}`).join("")
+  )
     .join("\n--");
 }

@@ -88,7 +88,9 @@ export function ports(world: World): Actor {
         // A closed output has cleaned up after every actor, unless its cable was out.
         const isClean = synth.output.state === "closed" && synth.losses === 0;
         if (!synth.isReachable && !isClean) continue;
-        const left = synth.leftOn(isClean ? Array.from({ length: 16 }, (_, n) => n + 1) : [channel]);
+        const left = synth.leftOn(
+          isClean ? Array.from({ length: 16 }, (_, n) => n + 1) : [channel],
+        );
         world.expect(left.length === 0, `the output has left on ${left}`);
       }
     },

@@ -3,7 +3,7 @@ import * as midi from "@tactus/midi";
 import { MAX_SYSEX_BYTES } from "../devices.ts";
 import type { Random } from "../random.ts";
 
-export const SONG_MS = 1500;
+export const SONG_MS = 750;
 const KEYS = [60, 61];
 
 /** Nothing pairs starts with ends, so most songs have too many of one or the other. */
@@ -14,14 +14,14 @@ export function randomSong(random: Random, channels: readonly number[]) {
   const tracks = Array.from({ length: 1 + random.below(3) }, (_, number) => {
     const events = [{ tick: 0, message: { type: "midiPort", port: number % 2 } }];
     const add = (tick: number, message) => events.push({ tick, message });
-    for (let count = 2 + random.below(10); count > 0; count--) {
+    for (let count = 2 + random.below(14); count > 0; count--) {
       const [tick, channel, key] = [anyTick(), random.pick(channels), random.pick(KEYS)];
       const start = () => add(tick, midi.noteOn(channel, key, ++serial));
       const end = (at: number) =>
         add(at, random.chance(0.5) ? midi.noteOff(channel, key) : midi.noteOn(channel, key, 0));
       const control = (controllers: number[], values: number[]) =>
         add(tick, midi.controlChange(channel, random.pick(controllers), random.pick(values)));
-      const note = () => (start(), end(Math.min(SONG_MS, tick + random.below(400 / grid) * grid)));
+      const note = () => (start(), end(Math.min(SONG_MS, tick + random.below(500 / grid) * grid)));
       random.pick([
         ...[note, note, note, note, start, () => end(tick)],
         () => control([64, 64, 66, 67], [0, 30, 127]),
@@ -30,7 +30,10 @@ export function randomSong(random: Random, channels: readonly number[]) {
         () => add(tick, midi.programChange(channel, random.below(9))),
         () => add(tick, { type: random.pick(["marker", "lyric"]), text: `${++serial}` }),
         () =>
-          add(tick, midi.sysex(random.pick([[1, 2], [0x7e, 0x7f, 9, 1], Array(MAX_SYSEX_BYTES).fill(1)]))),
+          add(
+            tick,
+            midi.sysex(random.pick([[1, 2], [0x7e, 0x7f, 9, 1], Array(MAX_SYSEX_BYTES).fill(1)])),
+          ),
       ])();
     }
     add(SONG_MS, { type: "endOfTrack" });

@@ -22,7 +22,13 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
     const options = { swing: random.pick([0.5, 0.6, 2 / 3]), lookahead: random.pick([0, 50, 300]) };
     const positionOf = (step: number) => (step + step % 2 * (2 * options.swing - 1)) * beats;
     // `next` is unset where any step may come next.
-    const own = { positionOf, next: undefined, holds: world.holds, isCancelled: false, task: undefined };
+    const own = {
+      positionOf,
+      next: undefined,
+      holds: world.holds,
+      isCancelled: false,
+      task: undefined,
+    };
     own.task = beat.every(beats, (event) => {
       const { step, position, time, duration } = event;
       world.count("steps");
@@ -35,7 +41,10 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
         `${name} runs step ${step} in place of ${own.next}`,
       );
       world.expect(Math.abs(position - positionOf(step)) < 1e-9, `${name} misplaces step ${step}`);
-      world.expect(duration > 0 && time <= world.now + options.lookahead + 1e-6, `${name} mistimes a step`);
+      world.expect(
+        duration > 0 && time <= world.now + options.lookahead + 1e-6,
+        `${name} mistimes a step`,
+      );
       Object.assign(own, { next: step + 1, holds: world.holds, wasHeld: false });
       onStep(event);
       if (output.state === "open") output.playNote(noteOn(channel, 40), { at: time, duration });
