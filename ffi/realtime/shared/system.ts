@@ -4,7 +4,7 @@
 export interface WakeToken {
   /** One word: 1 from a wake until the sleep that it ends is over. */
   readonly flag: SharedArrayBuffer;
-  /** The address of an event, where the system's own wait is used. */
+  /** The name of an event, where the system's own wait is used. */
   readonly event?: string;
 }
 
