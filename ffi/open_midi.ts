@@ -1,9 +1,12 @@
 import { isMainThread } from "node:worker_threads";
 import { checkBoolean, checkFunction, checkKnownOptions } from "../src/message/check.ts";
 import type { MidiSystem } from "../src/port/system.ts";
+import { startNativeSystem } from "./native_system.ts";
 import { startRtMidi } from "./open_rtmidi.ts";
 import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";
 import type { RtMidiApi } from "./rtmidi/api.ts";
+import { pathFromEnvironment } from "./rtmidi/library.ts";
+import { hasWinMm, WinMmHost } from "./winmm/host.ts";
 
 /** Options of {@linkcode openMidi}. */
 export interface OpenMidiOptions extends RtMidiOptions {
@@ -28,8 +31,10 @@ export interface NativeMidiSystem extends MidiSystem {
 const OPTIONS = ["api", "library", "clientName", "exitOnSignal", "beforeExit"];
 
 /**
- * Opens the computer's MIDI ports, and starts the real-time thread that serves them. Rejects with
- * a `MidiError` that names the way out if a library, a permission or a working API is missing.
+ * Opens the computer's MIDI ports, and starts the real-time thread that serves them. It uses RtMidi,
+ * but on Windows the system's own WinMM, unless `library` or `TACTUS_RTMIDI_PATH` names an RtMidi.
+ * Rejects with a `MidiError` that names the way out if a library, a permission or a working API is
+ * missing.
  */
 export async function openMidi(options: OpenMidiOptions = {}): Promise<NativeMidiSystem> {
   const action = "open MIDI";
@@ -40,5 +45,12 @@ export async function openMidi(options: OpenMidiOptions = {}): Promise<NativeMid
   const { exitOnSignal = isMainThread, beforeExit } = options;
   checkBoolean(action, "exitOnSignal", exitOnSignal);
   if (beforeExit !== undefined) checkFunction(action, "beforeExit", beforeExit);
-  return await startRtMidi(options, { exitOnSignal, beforeExit });
+  const exit = { exitOnSignal, beforeExit };
+  const namesRtMidi = (options.library ?? pathFromEnvironment()) !== undefined;
+  if (namesRtMidi || !hasWinMm(options.api)) return await startRtMidi(options, exit);
+  const { midi, backend } = await startNativeSystem(
+    (wakeToken) => Promise.resolve(new WinMmHost(wakeToken)),
+    exit,
+  );
+  return Object.assign(midi, { api: backend.api });
 }

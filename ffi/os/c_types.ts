@@ -20,6 +20,23 @@ export function fromAddress(address: string): Deno.PointerValue {
   return Deno.UnsafePointer.create(BigInt(address));
 }
 
+/** Where shared memory lies. Whoever gives the address away must keep the memory. */
+export function addressOf(memory: SharedArrayBuffer): string {
+  return toAddress(Deno.UnsafePointer.of(new Uint8Array(memory as unknown as ArrayBuffer)));
+}
+
+/** A part of the shared memory at an address. `Atomics` work on it, but for `wait` and `notify`. */
+export function viewAt(address: string, offset: number, length: number): SharedArrayBuffer {
+  const pointer = fromAddress(address) as Deno.PointerObject;
+  const view = Deno.UnsafePointerView.getArrayBuffer(pointer, length, offset);
+  return view as unknown as SharedArrayBuffer;
+}
+
+/** Whether Deno refused something for want of a permission flag. */
+export function isNotPermitted(error: unknown): boolean {
+  return error instanceof Error && ["NotCapable", "PermissionDenied"].includes(error.name);
+}
+
 /** Opens a library that the program can do without. */
 export function tryToOpen<Table extends Deno.ForeignLibraryInterface>(
   path: string,

@@ -1,6 +1,6 @@
 import { quote } from "../../src/message/check.ts";
 import { MidiError } from "../../src/message/midi_error.ts";
-import { fromCString } from "../os/c_types.ts";
+import { fromCString, isNotPermitted } from "../os/c_types.ts";
 import { withCommands } from "../os/remedy.ts";
 import { RTMIDI_SYMBOLS, type RtMidiSymbols } from "./symbols.ts";
 
@@ -56,11 +56,6 @@ export function pathFromEnvironment(): string | undefined {
 /** Asking first keeps Deno from prompting for a variable that most people never set. */
 function mayReadVariable(): boolean {
   return Deno.permissions.querySync({ name: "env", variable: PATH_VARIABLE }).state === "granted";
-}
-
-/** Whether Deno refused something for want of a permission flag. */
-function isNotPermitted(error: unknown): boolean {
-  return error instanceof Error && ["NotCapable", "PermissionDenied"].includes(error.name);
 }
 
 /** Loads the RtMidi at `path`, or else the one that the environment names or the system has. */

@@ -1,0 +1,120 @@
+// The thread of one open input. It sleeps on its message queue, stamps what WinMM posts there, and
+// hands it to each reader of the port.
+import { parentPort } from "node:worker_threads";
+import { operatingSystem } from "../os/mod.ts";
+import { type PortContext, runPortThread } from "../os/port_thread/worker.ts";
+import { KERNEL_SYMBOLS, raisePriority, systemClock } from "../os/win32/kernel32.ts";
+import { KERNEL32 } from "../os/win32/system_library.ts";
+import { loadWinMm } from "../os/win32/winmm.ts";
+import { Ring } from "../realtime/shared/ring.ts";
+import type { Waker, WakeToken } from "../realtime/shared/system.ts";
+import { InputDevice } from "./input_device.ts";
+import { type InputMemory, Received } from "./input_memory.ts";
+import { MessageQueue } from "./message_queue.ts";
+
+export const INPUT_THREAD_URL: string = import.meta.url;
+
+const MIM = { close: 0x3c2, data: 0x3c3, longData: 0x3c4, error: 0x3c5, longError: 0x3c6 };
+
+export interface InputSettings {
+  readonly index: number;
+  /** One word: how many requests the script's thread has posted. */
+  readonly requestCount: Int32Array;
+}
+
+export type InputRequest =
+  | { op: "join"; id: number; memory: InputMemory; wakeToken: WakeToken }
+  | { op: "leave"; id: number }
+  | { op: "checkDevice" };
+
+/** Writes to one reader's ring, and wakes the thread that it is on. */
+class Feed {
+  readonly waker: Waker;
+  readonly #ring: Ring;
+  readonly #dropped: Int32Array;
+
+  constructor(memory: InputMemory, wakeToken: WakeToken) {
+    this.waker = operatingSystem().openWaker(wakeToken);
+    this.#ring = new Ring(memory.ring);
+    this.#dropped = new Int32Array(memory.dropped);
+  }
+
+  write(kind: number, packed: number, time: number, payload?: Uint8Array): void {
+    const isWritten = Atomics.load(this.#dropped, 0) === 0 &&
+      this.#ring.write(kind, 0, 0, packed, time, 0, payload);
+    if (!isWritten) Atomics.add(this.#dropped, 0, 1);
+    this.waker.wake();
+  }
+}
+
+/** Gives the script's requests in order. Only waiting for one lets the event loop run. */
+function listenForRequests(): () => Promise<InputRequest> {
+  const requests: InputRequest[] = [];
+  let onRequest = (): void => {};
+  parentPort?.on("message", (request: InputRequest) => {
+    requests.push(request);
+    onRequest();
+  });
+  return async () => {
+    if (requests.length === 0) await new Promise<void>((resolve) => onRequest = resolve);
+    return requests.shift() as InputRequest;
+  };
+}
+
+export function main(): Promise<void> {
+  return runPortThread(serve);
+}
+
+async function serve(
+  { index, requestCount }: InputSettings,
+  context: PortContext<number>,
+): Promise<void> {
+  const kernel = Deno.dlopen(KERNEL32, KERNEL_SYMBOLS).symbols;
+  raisePriority(kernel);
+  const now = systemClock(kernel);
+  const nextRequest = listenForRequests();
+  const feeds = new Map<number, Feed>();
+  let time = 0;
+  const deliver = (kind: number, packed = 0, payload?: Uint8Array): void => {
+    for (const feed of feeds.values()) feed.write(kind, packed, time, payload);
+  };
+  const deliverLong = (bytes: Uint8Array): void => deliver(Received.long, 0, bytes);
+  const threadId = kernel.GetCurrentThreadId();
+  const queue = new MessageQueue(threadId, () => deliver(Received.queueWasFull));
+  const device = new InputDevice(kernel, loadWinMm().symbols, index, threadId);
+
+  /** Each of these two gives false if the device is gone. */
+  function obey(request: InputRequest): boolean {
+    if (request.op === "checkDevice") return device.isAlive();
+    feeds.get(request.id)?.waker.close();
+    if (request.op === "join") feeds.set(request.id, new Feed(request.memory, request.wakeToken));
+    else feeds.delete(request.id);
+    return true;
+  }
+
+  function take(message: number): boolean {
+    if (message === MIM.longData || message === MIM.longError) {
+      return device.takeBuffer(queue.address, deliverLong);
+    }
+    if (message === MIM.data && queue.value & 0x80) deliver(Received.short, queue.value);
+    else if (message === MIM.data || message === MIM.error) deliver(Received.invalid);
+    return message !== MIM.close;
+  }
+
+  try {
+    device.start();
+    context.opened(threadId);
+    for (let obeyed = 0, isAlive = true; isAlive && !context.isStopping();) {
+      const message = queue.next();
+      // What is posted to a thread carries no time of the driver's.
+      time = now();
+      for (; obeyed < Atomics.load(requestCount, 0); obeyed++) {
+        isAlive = obey(await nextRequest()) && isAlive;
+      }
+      isAlive = take(message) && isAlive;
+    }
+  } finally {
+    for (const { waker } of feeds.values()) waker.close();
+    device.close();
+  }
+}
