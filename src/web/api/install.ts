@@ -34,7 +34,7 @@ export function installWebMidi(midi: MidiSystem): Disposable {
 }
 
 /** Options are read as a browser reads them: converted, and unknown ones passed over. */
-async function requestMIDIAccess(options: unknown = {}): Promise<MIDIAccess> {
+async function request(options: unknown = {}): Promise<MIDIAccess> {
   if (options !== null && Object(options) !== options) {
     throw new TypeError(
       `Cannot request MIDI access as options must be an object: received ${show(options)}`,
@@ -46,6 +46,12 @@ async function requestMIDIAccess(options: unknown = {}): Promise<MIDIAccess> {
   }
   const sysex = Boolean((options as { sysex?: unknown } | null)?.sysex);
   return await createMidiAccess(midi, { sysex });
+}
+
+function requestMIDIAccess(this: unknown, options: unknown = {}): Promise<MIDIAccess> {
+  return this === navigator
+    ? request(options)
+    : Promise.reject(new TypeError("Illegal invocation"));
 }
 
 /** Gives a function that undoes it. */
@@ -67,8 +73,11 @@ function defineGlobals(): () => void {
     const method = { value: requestMIDIAccess, writable: true, enumerable: true };
     define(Navigator.prototype, "requestMIDIAccess", method);
   }
+  const isInherited = Reflect.get(navigator, "requestMIDIAccess") === requestMIDIAccess;
   // Where there is no window, WEBMIDI.js copies JZZ's functions over navigator. That would hide a
   // plain method, and throw on a read-only one.
-  define(navigator, "requestMIDIAccess", { get: () => requestMIDIAccess, set() {} });
+  if (!isInherited || !("window" in globalThis)) {
+    define(navigator, "requestMIDIAccess", { get: () => request, set() {} });
+  }
   return () => undos.forEach((undo) => undo());
 }

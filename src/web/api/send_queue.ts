@@ -7,6 +7,7 @@ import { isWaiting } from "../../schedule/job.ts";
 import { checkRoom } from "../../schedule/limits.ts";
 import type { Task } from "../../schedule/task.ts";
 import type { PortStatus } from "./port_status.ts";
+import { SendOrder } from "./send_order.ts";
 
 interface Send {
   readonly messages: readonly Message[];
@@ -29,6 +30,7 @@ export class SendQueue {
   readonly #status: PortStatus<Output>;
   readonly #clock: Clock;
   readonly #report: (error: unknown) => void;
+  readonly #order = new SendOrder();
   #backlog: Backlog | undefined;
   /** What the output was given. Its own `clear` would add note ends, which Web MIDI's does not. */
   #tasks: { task: Task; time: number }[] = [];
@@ -76,6 +78,7 @@ export class SendQueue {
     }
     // The newest goes first, so that what leaves meanwhile has no gap.
     for (const { task, time } of this.#tasks.splice(0).reverse()) if (time > limit) task.cancel();
+    this.#order.keepOnly([]);
   }
 
   #openImplicitly(): Backlog {
@@ -96,10 +99,11 @@ export class SendQueue {
   }
 
   #submit(output: Output, { messages, time }: Send): void {
-    const options = time > this.#clock.now() ? { at: time } : {};
+    const now = this.#clock.now();
     for (const message of messages) this.#tasks.push({ task: output.send(message, options), time });
     if (this.#tasks.length < this.#pruneAt) return;
     this.#tasks = this.#tasks.filter(({ task }) => isWaiting(task));
+    this.#order.keepOnly(this.#tasks.map(({ time }) => time));
     this.#pruneAt = Math.max(MIN_TASKS_TO_PRUNE, 2 * this.#tasks.length);
   }
 

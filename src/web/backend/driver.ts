@@ -85,11 +85,7 @@ export class WebMidiDriver implements Driver {
     this.#access.removeEventListener("statechange", this.#onStateChange);
   }
 
-  readonly #onStateChange = (): void => {
-    const gone = [...this.#users].filter(([port]) => port.state === "disconnected");
-    for (const link of gone.flatMap(([, { links }]) => [...links])) link.lost();
-    this.#host?.portsChanged();
-  };
+  readonly #onStateChange = (): void => this.#host?.portsChanged();
 
   async #open<Port extends MIDIPort>(
     ports: { values(): Iterable<Port> },
