@@ -77,8 +77,8 @@ export interface OutputConnection {
  */
 export interface Driver {
   /**
-   * For a backend that times messages itself: `writeAt` gets each this many milliseconds early. From
-   * then on it cannot be cancelled.
+   * For a backend that times messages itself: `writeAt` gets each this many milliseconds early, 50
+   * at most. From then on it cannot be cancelled.
    */
   readonly aheadMs?: number;
   /** Called once, before anything else. */

@@ -11,6 +11,9 @@ import type { OutputConnection } from "./driver.ts";
 import { TimedWriter } from "./timed_writer.ts";
 import type { Transmitter } from "./transmitter.ts";
 
+/** Players and clocks take a message that is gone earlier than this for one that was cleared. */
+export const MAX_AHEAD_MS = 50;
+
 /**
  * Runs an output's queue ahead of the clock, for a backend that times messages itself. To the
  * queue, a message has left once the backend has it, so `cancel()` and note tracking stay true.

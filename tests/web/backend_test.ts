@@ -24,7 +24,7 @@ async function openBackend({ sysex = true, ...options } = {}) {
   };
 }
 
-Deno.test("messages reach the browser 100 ms early, those of one time in one call", async () => {
+Deno.test("messages reach the browser 50 ms early, those of one time in one call", async () => {
   await using rig = await openBackend();
   const { synth } = rig;
   synth.send(programChange(1, 2), { at: 30 });
@@ -36,8 +36,8 @@ Deno.test("messages reach the browser 100 ms early, those of one time in one cal
     "0 0 c100",
     "0 20 c001",
     "0 30 c002",
-    "400 500 903c01904001",
-    "650 750 903c00904000",
+    "450 500 903c01904001",
+    "700 750 903c00904000",
   ]);
 });
 
@@ -53,7 +53,7 @@ Deno.test("no two calls have the same timestamp, as Chromium may swap those", as
 Deno.test("cancel is true until the browser has the message, and false after", async () => {
   await using rig = await openBackend();
   const tasks = [300, 301].map((at) => rig.synth.send(programChange(1, at - 300), { at }));
-  await rig.heard(200);
+  await rig.heard(250);
   assertEquals(tasks.map((task) => task.cancel()), [false, true]);
   assertEquals(await rig.heard(1000), ["300 c000"]);
 });
@@ -61,20 +61,20 @@ Deno.test("cancel is true until the browser has the message, and false after", a
 Deno.test("live playing passes what the browser holds, and a release never does", async () => {
   await using rig = await openBackend();
   const { synth } = rig;
-  const note = synth.playNote(noteOn(1, 60, 1), { at: 80, duration: 1000 });
+  const note = synth.playNote(noteOn(1, 60, 1), { at: 40, duration: 1000 });
   await rig.heard(10);
   synth.send([noteOn(1, 72, 1), controlChange(1, 1, 5)]);
   assertEquals(await rig.heard(10), ["10 904801", "10 b00105"]);
   assert(note.cancel());
   synth.send([noteOn(1, 72, 0), controlChange(1, 123, 0)]);
-  assertEquals(await rig.heard(2000), ["80 903c01", "80.1 903c00", "80.1 904800", "80.1 b07b00"]);
+  assertEquals(await rig.heard(2000), ["40 903c01", "40.1 903c00", "40.1 904800", "40.1 b07b00"]);
 });
 
 Deno.test("whatever is played, cancelled and cleared, nothing is early or left on", async () => {
   const step = fc.record({
     act: fc.constantFrom("note", "note", "on", "off", "pedal", "cancel", "clear", "wait"),
     note: fc.integer({ min: 60, max: 62 }),
-    ms: fc.integer({ min: 0, max: 250 }),
+    ms: fc.integer({ min: 0, max: 120 }),
     isTimed: fc.boolean(),
   });
   const pace = fc.constantFrom(undefined, 100);
@@ -144,7 +144,7 @@ Deno.test("a player keeps its times, and leaves no note on wherever it is stoppe
     player.stop();
     await rig.clock.advance(1000);
     const starts = arrived.filter(({ message }) => message.velocity > 0).map(({ time }) => time);
-    const count = Math.min(20, Math.floor((stopAt + 100) / 60) + 1);
+    const count = Math.min(20, Math.floor((stopAt + 50) / 60) + 1);
     assertEquals(starts.map(Math.round), Array.from({ length: count }, (_, index) => index * 60));
     const state = new tactus.MidiState();
     for (const { message } of arrived) state.feed(message);
@@ -157,7 +157,7 @@ Deno.test("a beat clock loses no pulse at a change of tempo, and stops after the
   const beat = new tactus.BeatClock(rig.synth, { bpm: 125 });
   beat.start();
   await rig.clock.advance(210);
-  beat.bpm = 250;
+  beat.setBpm(250);
   await rig.clock.advance(300);
   beat.stop();
   const heard = await rig.heard(1000);
@@ -263,7 +263,7 @@ Deno.test("without an access it asks navigator, and wrong options are named", as
 });
 
 Deno.test("a driver with aheadMs must have a sound one, and writeAt", async () => {
-  for (const [aheadMs, text] of [[-1, "aheadMs"], [10, "writeAt"]]) {
+  for (const [aheadMs, text] of [[51, "0 to 50"], [10, "writeAt"]]) {
     await using midi = new tactus.MidiSystem({
       aheadMs,
       listPorts: () => [{ name: "Out", direction: "output" }],

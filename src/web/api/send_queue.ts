@@ -100,7 +100,10 @@ export class SendQueue {
 
   #submit(output: Output, { messages, time }: Send): void {
     const now = this.#clock.now();
-    for (const message of messages) this.#tasks.push({ task: output.send(message, options), time });
+    for (const message of messages) {
+      const options = time > now ? { at: this.#order.timeFor(message, time) } : {};
+      this.#tasks.push({ task: output.send(message, options), time });
+    }
     if (this.#tasks.length < this.#pruneAt) return;
     this.#tasks = this.#tasks.filter(({ task }) => isWaiting(task));
     this.#order.keepOnly(this.#tasks.map(({ time }) => time));

@@ -10,6 +10,7 @@ import type {
   OutputConnection,
   PortLink,
 } from "../../port/driver.ts";
+import { MAX_AHEAD_MS } from "../../port/timed_transmitter.ts";
 import type { MIDIMessageEvent, MIDIPort } from "../types.ts";
 import type { WebMidiAccess } from "./request_access.ts";
 
@@ -23,7 +24,7 @@ interface Users {
 /** The ports of a `MIDIAccess`. */
 export class WebMidiDriver implements Driver {
   /** A page that is busy for less than this stays on time. A stop takes up to as long. */
-  readonly aheadMs = 100;
+  readonly aheadMs = MAX_AHEAD_MS;
   /** When the browser will have sent all that it was given. */
   lastTime = -Infinity;
   readonly #access: WebMidiAccess;
