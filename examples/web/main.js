@@ -62,10 +62,14 @@ function minutes(ms) {
   return `${Math.floor(ms / 60_000)}:${String(Math.floor(ms / 1000) % 60).padStart(2, "0")}`;
 }
 
+function updateText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
 function draw() {
   const { position = 0, duration = 0, state } = player ?? {};
-  page.play.textContent = state === "playing" ? "Pause" : "Play";
-  page.time.textContent = `${minutes(position)} / ${minutes(duration)}`;
+  updateText(page.play, state === "playing" ? "Pause" : "Play");
+  updateText(page.time, `${minutes(position)} / ${minutes(duration)}`);
   roll.draw(position);
   monitor.draw();
   requestAnimationFrame(draw);

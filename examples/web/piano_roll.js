@@ -15,6 +15,8 @@ export class PianoRoll {
   #highest = 0;
   #rows = MIN_ROWS;
   #start = 0;
+  /** The position and width that the canvas shows. */
+  #drawn;
 
   /** `onSeek(ms)` hears of clicks. */
   constructor(canvas, onSeek) {
@@ -25,6 +27,7 @@ export class PianoRoll {
 
   show(file) {
     this.#notes = listNotes(file);
+    this.#drawn = undefined;
     let [lowest, highest, end] = [127, 0, 0];
     this.#endsSoFar = this.#notes.map(({ note, time, duration }) => {
       [lowest, highest] = [Math.min(lowest, note), Math.max(highest, note)];
@@ -36,6 +39,9 @@ export class PianoRoll {
 
   draw(position) {
     const canvas = this.#canvas;
+    const view = `${position} ${canvas.clientWidth}`;
+    if (view === this.#drawn) return;
+    this.#drawn = view;
     const width = canvas.width = canvas.clientWidth * devicePixelRatio;
     const height = canvas.height = canvas.clientHeight * devicePixelRatio;
     const context = canvas.getContext("2d");

@@ -1,11 +1,20 @@
 // Serves the page in this folder, with the library's TypeScript turned into JavaScript on the way.
 //   deno task web [port]
-import { stripTypeScriptTypes } from "node:module";
+import * as nodeModule from "node:module";
 
 const ROOT = new URL("../../", import.meta.url);
 /** The page, its song and the portable part of the library. Nothing else is served. */
 const SERVED = /^\/(mod\.ts|(src|examples\/(web|demo))(\/\w+)+\.(ts|js|css|html))$/;
 const TYPES: Record<string, string> = { html: "text/html", css: "text/css" };
+
+/** The JavaScript for each source text. An edit gives a new text, and so shows on reloading. */
+const stripped = new Map<string, string>();
+
+function toJavaScript(text: string): string {
+  const code = stripped.get(text) ?? nodeModule.stripTypeScriptTypes(text);
+  stripped.set(text, code);
+  return code;
+}
 
 async function respond(request: Request): Promise<Response> {
   const { pathname } = new URL(request.url);
@@ -16,7 +25,12 @@ async function respond(request: Request): Promise<Response> {
   if (text === undefined) return new Response("Not found", { status: 404 });
   const extension = path.slice(path.lastIndexOf(".") + 1);
   const headers = { "content-type": `${TYPES[extension] ?? "text/javascript"}; charset=utf-8` };
-  return new Response(extension === "ts" ? stripTypeScriptTypes(text) : text, { headers });
+  return new Response(extension === "ts" ? toJavaScript(text) : text, { headers });
+}
+
+if (typeof nodeModule.stripTypeScriptTypes !== "function") {
+  console.error(`Cannot serve the page with Deno ${Deno.version.deno}: run "deno upgrade"`);
+  Deno.exit(1);
 }
 
 const [port = "8000"] = Deno.args;

@@ -38,9 +38,11 @@ Deno.test("every export is documented, and every entry point has a module doc", 
   assertEquals(ENTRY_POINTS.filter((path) => !hasDoc(path)), []);
 });
 
-Deno.test("the package depends on no other, and the core not even on Node's modules", async () => {
+Deno.test("the package depends on no other, and the portable parts not even on Node's modules", async () => {
   for (const entryPoint of ENTRY_POINTS) {
-    const allowed = entryPoint === "./mod.ts" ? /^file:/ : /^(file|node):/;
+    const allowed = ["./mod.ts", "./src/web/mod.ts"].includes(entryPoint)
+      ? /^file:/
+      : /^(file|node):/;
     const specifiers = (await moduleGraph(entryPoint)).map(({ specifier }) => specifier);
     assertEquals(specifiers.filter((specifier) => !allowed.test(specifier)), [], entryPoint);
   }

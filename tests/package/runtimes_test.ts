@@ -1,6 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { needs } from "../support/needs.ts";
 import { start, until } from "../support/process.ts";
+import { CHROMIUM_FLAGS } from "../web/chromium.ts";
 import { fileResponse, installTarball, openSandbox, serve } from "./support.ts";
 
 const TOUR = Deno.readTextFileSync(new URL("tour.js", import.meta.url));
@@ -23,35 +24,34 @@ const EXPECTED = {
   names: ["さくら", "さくら", "“Café” €"],
   virtual: [[600, "noteOn"], [900, "noteOff"]],
   real: [100, 0],
+  web: [[200, [0x90, 60, 100]], [450, [0x90, 60, 0]]],
 };
 
-needs("node", "npm")("the core from the tarball runs under Node", async () => {
+needs("node", "npm")("the core and ./web from the tarball run under Node and Deno", async () => {
   using sandbox = openSandbox();
   await installTarball(sandbox);
   sandbox.write("app/tour.js", `${TOUR}\nconsole.log(JSON.stringify(await tour()));`);
   assertEquals(JSON.parse(await sandbox.run("app", "node", "tour.js")), EXPECTED);
+  assertEquals(JSON.parse(await sandbox.run("app", "deno", "run", "tour.js")), EXPECTED);
 });
 
 const PAGE = `<!doctype html>
 <meta charset="utf-8">
 <script type="importmap">
-  { "imports": { "@tactus/midi": "./node_modules/@tactus/midi/mod.js" } }
+  {
+    "imports": {
+      "@tactus/midi": "./node_modules/@tactus/midi/mod.js",
+      "@tactus/midi/web": "./node_modules/@tactus/midi/src/web/mod.js"
+    }
+  }
 </script>
 <script type="module">
   const result = await import("./tour.js").then(({ tour }) => tour()).catch((error) => error.stack);
   await fetch("/result", { method: "POST", body: JSON.stringify(result) });
 </script>`;
 
-const CHROMIUM_FLAGS = [
-  ...["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"],
-  ...["--disable-background-networking", "--disable-component-update"],
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-  // Chromium does not start as root with its sandbox.
-  ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
-];
-
 needs("chromium", "npm")(
-  "the core from the tarball runs in Chromium, with no bundler",
+  "the core and ./web from the tarball run in Chromium, with no bundler",
   async () => {
     using sandbox = openSandbox();
     await installTarball(sandbox);

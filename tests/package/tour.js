@@ -1,5 +1,6 @@
-// A walk through the core, for Node and for a browser. Node 20 has no `using`.
+// A walk through the core and Web MIDI, for every runtime. Node 20 has no `using`.
 import * as tactus from "@tactus/midi";
+import { installWebMidi, openWebMidi } from "@tactus/midi/web";
 
 // A note, a clock inside a note in running status, an NRPN and a SysEx.
 const TRAFFIC = "90 3c 64 40 f8 5a b0 63 03 62 25 06 75 26 18 f0 7d 01 f7".split(" ")
@@ -58,6 +59,24 @@ async function playInRealTime() {
   return heard;
 }
 
+/** Plays through the Web MIDI backend, and listens through the standard API. */
+async function playOverWebMidi() {
+  const clock = new tactus.VirtualClock();
+  const devices = await tactus.openLoopback({ clock });
+  devices.plug("synth");
+  const installation = installWebMidi(devices);
+  const heard = [];
+  const [input] = (await navigator.requestMIDIAccess()).inputs.values();
+  input.onmidimessage = ({ timeStamp, data }) => heard.push([timeStamp, [...data]]);
+  const midi = await openWebMidi();
+  (await midi.openOutput("synth")).playNote(tactus.noteOn(1, 60, 100), { at: 200, duration: 250 });
+  await clock.advance(1000);
+  await midi.close();
+  await devices.close();
+  installation[Symbol.dispose]();
+  return heard;
+}
+
 export async function tour() {
   const messages = new tactus.Decoder().decode(Uint8Array.from(TRAFFIC));
   const scanner = new tactus.ParameterScanner({ timeout: 10 });
@@ -77,5 +96,6 @@ export async function tour() {
     ],
     virtual: await playOnVirtualClock(file),
     real: await playInRealTime(),
+    web: await playOverWebMidi(),
   };
 }

@@ -66,10 +66,15 @@ Deno.test("after any plugging, opening and closing, a port is as it should be", 
     let [isPlugged, isOpen, count] = [true, false, 0];
     input.addEventListener("midimessage", () => count++);
     for (const each of ["close", ...acts]) {
-      if (each === "toggle") midi[(isPlugged = !isPlugged) ? "plug" : "unplug"]("Synth");
-      else if (each === "tick") await null;
+      if (each === "tick") await null;
       else if (each === "settle") await clock.advance(0);
-      else input[(isOpen = each === "open") ? "open" : "close"]();
+      else if (each === "toggle") {
+        isPlugged = !isPlugged;
+        midi[isPlugged ? "plug" : "unplug"]("Synth");
+      } else {
+        isOpen = each === "open";
+        input[each]();
+      }
     }
     await clock.advance(3000);
     if (isPlugged) midi.inject("Synth", [0xf8]);

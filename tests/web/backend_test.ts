@@ -100,7 +100,7 @@ Deno.test("whatever is played, cancelled and cleared, nothing is early or left o
     // Kept open, so that the loopback's own output cannot end what was left on.
     await rig.system.openOutput("Synth");
     await synth.close();
-    await clock.advance(0);
+    await clock.advance(1);
     const state = new tactus.MidiState();
     for (const { message, time } of arrived) {
       state.feed(message);
@@ -137,13 +137,15 @@ Deno.test("a player keeps its times, and leaves no note on wherever it is stoppe
   }));
   for (const stopAt of [0, 20, 45, 200, 230, 2000]) {
     await using rig = await openBackend();
-    const arrived = collect(await rig.midi.openInput("Synth"), "noteOn");
+    const arrived = collect(await rig.midi.openInput("Synth"));
     const player = new tactus.Player({ format: 0, division: 500, tracks: [track] }, rig.synth);
     player.play();
     await rig.clock.advance(stopAt);
     player.stop();
     await rig.clock.advance(1000);
-    const starts = arrived.filter(({ message }) => message.velocity > 0).map(({ time }) => time);
+    const starts = arrived.filter(({ message }) => tactus.isNoteStart(message)).map(({ time }) =>
+      time
+    );
     const count = Math.min(20, Math.floor((stopAt + 50) / 60) + 1);
     assertEquals(starts.map(Math.round), Array.from({ length: count }, (_, index) => index * 60));
     const state = new tactus.MidiState();
@@ -163,7 +165,8 @@ Deno.test("a beat clock loses no pulse at a change of tempo, and stops after the
   const heard = await rig.heard(1000);
   const times = heard.filter((each) => each.endsWith("f8")).map(parseFloat);
   const intervals = times.slice(1).map((time, index) => Math.round(time - times[index]));
-  assertEquals(intervals.filter((ms) => ms < 10 || ms > 20), []);
+  assertEquals(times.length, Math.round(beat.position * 24));
+  assert(Math.abs(times.length - (210 / 20 + 350 / 10)) <= 1, `${times}`);
   assertEquals([intervals[0], intervals.at(-1), heard.at(-1).slice(-2)], [20, 10, "fc"]);
 });
 

@@ -1,9 +1,14 @@
 // The example page and the backend in Chromium. The browser has no devices here, so installWebMidi
-// stands in for them; alsa_browser_test.ts has its own Web MIDI.
+// stands in for them; chromium_on_alsa.ts runs its own Web MIDI.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import * as nodeModule from "node:module";
 import { controlChange, noteOff, noteOn, writeMidiFile } from "@tactus/midi";
-import { needs } from "../support/needs.ts";
+import { has, unless } from "../support/needs.ts";
 import { startChromium, startSite } from "./chromium.ts";
+
+const cannotServe = !nodeModule.stripTypeScriptTypes && "needs a Deno that strips types";
+const serverTest = unless(cannotServe);
+const browserTest = unless(cannotServe || !has("chromium") && "needs chromium");
 
 const MARKUP = "<img src=x onerror=a()>";
 const SONG = writeMidiFile({
@@ -44,7 +49,7 @@ function drop(name, bytes) {
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }
 
-Deno.test("the page's server gives the page and the library, and no other file", async () => {
+serverTest("the page's server gives the page and the library, and no other file", async () => {
   await using site = await startSite();
   const get = async (path) => {
     const response = await fetch(site.url + path);
@@ -57,7 +62,7 @@ Deno.test("the page's server gives the page and the library, and no other file",
   }
 });
 
-needs("chromium")("in Chromium", async (t) => {
+browserTest("in Chromium", async (t) => {
   await using site = await startSite();
   await using browser = await startChromium();
   const permission = { name: "midi", sysex: true };
@@ -119,14 +124,14 @@ needs("chromium")("in Chromium", async (t) => {
     await tab.close();
   });
 
-  /** Opens the backend on an access that only logs, as the browser's timers are not in doubt. */
+  /** Opens the backend on an access that only logs what it is sent. */
   async function openLogged(policy) {
     if (policy) {
       const attributes = { httpEquiv: "Content-Security-Policy", content: policy };
       document.head.append(Object.assign(document.createElement("meta"), attributes));
     }
-    const { openWebMidi } = await import("@tactus/midi/web");
-    globalThis.tactus = await import("@tactus/midi");
+    const { openWebMidi } = await import("/src/web/mod.ts");
+    globalThis.tactus = await import("/mod.ts");
     const log = globalThis.log = { sends: [], errors: [] };
     const port = {
       id: "1",
@@ -144,7 +149,7 @@ needs("chromium")("in Chromium", async (t) => {
   }
 
   await t.step("a hidden tab plays on even if its own timers never run", async () => {
-    const tab = await browser.open(site.url);
+    const tab = await browser.open(site.plainPage);
     await tab.run(openLogged);
     const front = await browser.open("about:blank");
     await tab.until(() => document.hidden);
@@ -159,7 +164,7 @@ needs("chromium")("in Chromium", async (t) => {
   });
 
   await t.step("a hidden tab that may not start a worker says so", async () => {
-    const tab = await browser.open(site.url);
+    const tab = await browser.open(site.plainPage);
     await tab.run(openLogged, "worker-src 'none'");
     await tab.until(() => !midi.clock.hasWorker);
     const front = await browser.open("about:blank");
@@ -168,14 +173,16 @@ needs("chromium")("in Chromium", async (t) => {
   });
 
   await t.step("leaving the page ends its notes, and waits until the ends are due", async () => {
-    const tab = await browser.open(site.url);
+    const tab = await browser.open(site.plainPage);
+    // This listener comes first, so the browser holds its note when the backend's runs.
+    await tab.run(() =>
+      addEventListener("pagehide", () => {
+        synth.playNote(tactus.noteOn(1, 62, 1), { at: performance.now() + 45, duration: 600_000 });
+      })
+    );
     await tab.run(openLogged);
     await tab.run(() => {
       synth.playNote(tactus.noteOn(1, 60, 1), { duration: 600_000 });
-      // The last moment at which the browser can be given a note for later.
-      addEventListener("pagehide", () => {
-        synth.playNote(tactus.noteOn(1, 62, 1), { at: performance.now() + 45, duration: 600_000 });
-      }, { capture: true });
       addEventListener("pagehide", () => {
         sessionStorage.log = JSON.stringify({ ...log, leftAt: performance.now() });
       });

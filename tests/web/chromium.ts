@@ -15,7 +15,9 @@ export async function startSite() {
   const { tasks } = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`));
   const server = start(Deno.execPath(), [...tasks.web.split(" ").slice(1), "0"], { cwd: ROOT });
   await server.says("in a browser");
-  return Object.assign(server, { url: /http:\S+/.exec(server.stdout)[0] });
+  const [url] = /http:\S+/.exec(server.stdout);
+  // A browser shows a style sheet as a page with no script.
+  return Object.assign(server, { url, plainPage: `${url}examples/web/style.css` });
 }
 
 export async function startChromium() {

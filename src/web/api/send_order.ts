@@ -12,6 +12,11 @@ export class SendOrder {
   /** For each timestamp: the time that it now stands for, and the keys that start then. */
   #instants = new Map<number, { at: number; started: number[] }>();
 
+  /** Whether messages of this timestamp may still wait for their step. */
+  has(timestamp: number): boolean {
+    return this.#instants.has(timestamp);
+  }
+
   timeFor(message: Message, timestamp: number): number {
     const instant = this.#instants.get(timestamp) ?? { at: timestamp, started: [] };
     if (message.type !== "noteOn" && message.type !== "noteOff") return instant.at;

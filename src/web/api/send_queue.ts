@@ -99,9 +99,9 @@ export class SendQueue {
   }
 
   #submit(output: Output, { messages, time }: Send): void {
-    const now = this.#clock.now();
+    const isTimed = time > this.#clock.now() || this.#order.has(time);
     for (const message of messages) {
-      const options = time > now ? { at: this.#order.timeFor(message, time) } : {};
+      const options = isTimed ? { at: this.#order.timeFor(message, time) } : {};
       this.#tasks.push({ task: output.send(message, options), time });
     }
     if (this.#tasks.length < this.#pruneAt) return;
