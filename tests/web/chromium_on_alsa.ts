@@ -3,14 +3,14 @@
 //   TACTUS_TEST_PATIENCE_MS=300000 tools/alsa-vm deno run -A tests/web/chromium_on_alsa.ts
 import { deepEqual } from "node:assert/strict";
 import { formatMessage, noteOn, sysex } from "../../mod.ts";
-import { openRtMidi } from "../../ffi/mod.ts";
+import { openMidi } from "../../ffi/mod.ts";
 import { until } from "../support/process.ts";
 import { collect } from "../support/traffic.ts";
 import { startChromium, startSite } from "./chromium.ts";
 
 const passed = (what) => console.log(`${Math.round(performance.now() / 1000)} s: ${what}`);
 
-await using devices = await openRtMidi({ api: "alsa" });
+await using devices = await openMidi({ api: "alsa" });
 const arrived = collect(await devices.createInput("synth"));
 const keys = await devices.createOutput("keys");
 async function heard(count) {

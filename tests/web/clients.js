@@ -2,16 +2,22 @@
 // timers, so each gets a process of its own.
 //   deno run -A clients.js webmidi|jzz loopback|jack
 import { formatMessage, noteName, noteOn, openLoopback, sysex } from "../../mod.ts";
-import { openRtMidi } from "../../ffi/mod.ts";
+import { openMidi } from "../../ffi/mod.ts";
 import { installWebMidi } from "../../src/web/mod.ts";
 import { until } from "../support/process.ts";
 
 const [client, backend] = Deno.args;
-const midi = backend === "jack" ? await openRtMidi({ api: "jack" }) : await openLoopback();
+const midi = backend === "jack" ? await openMidi({ api: "jack" }) : await openLoopback();
 // On JACK the device is another client, as a real one would be.
-const world = backend === "jack" ? await openRtMidi({ api: "jack", clientName: "world" }) : midi;
+const world = backend === "jack" ? await openMidi({ api: "jack", clientName: "world" }) : midi;
 const seen = { device: [], program: [], plugging: [], errors: [] };
 midi.on("error", ({ error }) => seen.errors.push(String(error)));
+const load = {
+  webmidi: () => import("npm:webmidi@3.3.1"),
+  jzz: () => import("npm:jzz@1.9.6"),
+}[client];
+// A static import comes before the installation, and a dynamic one after it. Both must work.
+if (backend === "loopback") await load();
 installWebMidi(midi);
 
 async function plug() {
@@ -25,7 +31,7 @@ const isNamed = (name) => (port) => port.name.endsWith(name);
 /** Each gives a function that finds the device's ports, listens, and sends a note and a SysEx. */
 const clients = {
   async webmidi() {
-    const { WebMidi } = await import("npm:webmidi@3.3.1");
+    const { WebMidi } = await load();
     await WebMidi.enable({ sysex: true });
     for (const type of ["connected", "disconnected"]) {
       WebMidi.addListener(type, ({ port }) => isNamed("keys")(port) && seen.plugging.push(type));
@@ -44,7 +50,7 @@ const clients = {
   },
 
   async jzz() {
-    const { default: JZZ } = await import("npm:jzz@1.9.6");
+    const { default: JZZ } = await load();
     const engine = await JZZ({ engine: "webmidi", sysex: true });
     engine.onChange(({ inputs }) => {
       if (inputs.added.some(isNamed("keys"))) seen.plugging.push("connected");

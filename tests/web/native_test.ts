@@ -1,11 +1,11 @@
 import { assert, assertEquals } from "@std/assert";
-import { openRtMidi } from "@tactus/midi/ffi";
+import { openMidi } from "@tactus/midi/ffi";
 import { createMidiAccess } from "@tactus/midi/web";
 import { jackTest } from "../support/jack.ts";
 import { block, until } from "../support/process.ts";
 
 jackTest("a timestamped send leaves, and is stamped, while the script is blocked", async () => {
-  await using midi = await openRtMidi({ api: "jack" });
+  await using midi = await openMidi({ api: "jack" });
   const [from, to] = [await midi.createInput("from page"), await midi.createOutput("to page")];
   const access = await createMidiAccess(midi);
   const find = (ports, name) => [...ports.values()].find((port) => port.name.endsWith(name));

@@ -138,7 +138,7 @@ export class MIDIInput extends MIDIPort implements web.MIDIInput {
 
   constructor(key: symbol, host: PortHost, info: PortInfo) {
     super(key, host, info, {
-      open: () => host.midi.openInput(info.name),
+      open: () => host.midi.openInput(info),
       opened: (input: Input) =>
         input.on("message", ({ message, time }) => {
           if (message.type === "sysex" && !host.sysex) return;
@@ -177,7 +177,7 @@ export class MIDIOutput extends MIDIPort implements web.MIDIOutput {
 
   constructor(key: symbol, host: PortHost, info: PortInfo) {
     super(key, host, info, {
-      open: () => host.midi.openOutput(info.name),
+      open: () => host.midi.openOutput(info),
       closing: () => this.#queue.close(),
     });
     this.#queue = new SendQueue(info.name, statusOf(this), host.midi.clock, host.report);

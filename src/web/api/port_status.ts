@@ -111,7 +111,8 @@ export class PortStatus<Opened extends Input | Output> {
     const { clock, scheduler } = this.#midi;
     for (;;) {
       try {
-        return await this.#adopt(await this.#hooks.open());
+        this.#adopt(await this.#hooks.open());
+        return true;
       } catch (cause) {
         const isListed = await this.#isListed().catch(() => {
           throw this.#refusal("InvalidStateError", cause);
@@ -126,9 +127,7 @@ export class PortStatus<Opened extends Input | Output> {
     }
   }
 
-  async #adopt(port: Opened): Promise<boolean> {
-    // With the device gone, its name may match a part of another's.
-    if (port.name !== this.#info.name) return await port.close().then(() => false);
+  #adopt(port: Opened): void {
     const events = port as Port<PortEvents>;
     // The program learns of a loss by statechange, so the system need not report it.
     events.on("disconnect", () => {});
@@ -139,7 +138,6 @@ export class PortStatus<Opened extends Input | Output> {
     });
     this.#port = port;
     this.#hooks.opened?.(port);
-    return true;
   }
 
   async #disconnect(): Promise<void> {
