@@ -122,6 +122,19 @@ withDouble("bursts and SysEx in chunks arrive", "winmm", 5, ["Cable"], async ({ 
   assertEquals(messagesOf(events), sent);
 });
 
+withDouble("a dump of over 5 s is not taken for a hang", "winmm", 6, ["Cable"], async (t) => {
+  const errors = collect(t.midi, "error");
+  const events = collect(await t.midi.openInput("Cable"));
+  const output = await t.midi.openOutput("Cable");
+  output.send(sysexOf(18_000));
+  // The script waits for the thread here, and so looks for its heartbeat all the time.
+  await t.midi.scheduler.sleep(100);
+  output.panic();
+  await output.drain();
+  await until(() => events.at(-1)?.message.type === "controlChange");
+  assertEquals([events[0].message, errors], [sysexOf(18_000), []]);
+});
+
 withDouble("a virtual port is an error", "winmm", 6, [], async ({ midi }) => {
   await assertRejects(() => midi.createInput("x"), Error, "WinMM has no virtual ports");
   await assertRejects(() => midi.createOutput("x"), Error, "WinMM has no virtual ports");

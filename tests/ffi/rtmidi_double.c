@@ -184,10 +184,16 @@ double rtmidi_in_get_message(Wrapper *wrapper, unsigned char *bytes, size_t *siz
   return delta;
 }
 
+// WinMM returns when a DIN cable has carried the SysEx, at 320 microseconds a byte.
+static void wait_for_cable(int size) {
+  struct timespec left = {size / 3125, size % 3125 * 320000L};
+  while (nanosleep(&left, &left) != 0) {}
+}
+
 int rtmidi_out_send_message(Wrapper *wrapper, const unsigned char *bytes, int size) {
   while (hangs_on_send) usleep(1000);
   if (bytes[0] != 0xf0 && size > 3) return warnings++, 0;
-  if (API == WINMM && bytes[0] == 0xf0) usleep(size * 10);
+  if (API == WINMM && bytes[0] == 0xf0) wait_for_cable(size);
   bool is_sent = carry(wrapper->port->device, bytes, size, API == WINMM ? 1024 : size);
   if (!is_sent && API == WINMM) return fail(wrapper, "error sending MIDI message"), -1;
   return 0;
