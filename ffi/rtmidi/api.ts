@@ -51,7 +51,7 @@ export interface ApiHost {
   /** Why it can no longer be used, if so. `isTick` is true four times a second. */
   failure?(isTick: boolean): Error | undefined;
   /** Called for a new handle, before its port is opened. */
-  prepare?(handle: Handle): void | Promise<void>;
+  prepare?(handle: Handle, target: DriverPort | undefined): void | Promise<void>;
   /** Resolves when a port that was just opened carries messages, and one just closed is unused. */
   settle?(): Promise<void>;
   /** Whether anything is connected to our own end. */

@@ -1,4 +1,3 @@
-import { quote } from "../../src/message/check.ts";
 import { MidiError } from "../../src/message/midi_error.ts";
 import { commandsOf, withCommands } from "../os/remedy.ts";
 import { alsa } from "./alsa/host.ts";
@@ -6,7 +5,7 @@ import type { Api, ApiSetup, RtMidiApi } from "./api.ts";
 import { coreMidi } from "./coremidi/host.ts";
 import { RtMidiHost } from "./host.ts";
 import { jack } from "./jack/host.ts";
-import type { Library } from "./library.ts";
+import { type Library, quotePath } from "./library.ts";
 import { winMm } from "./winmm/host.ts";
 
 /** In the order in which they are tried. */
@@ -29,7 +28,9 @@ export async function chooseApi(
   const start = `Cannot open ${wanted ?? "MIDI"}`;
   if (candidates.length === 0) {
     const has = built.map(({ name }) => name).join(", ") || "none";
-    const text = `${start} as ${quote(setup.library.path)} was built without it (it has: ${has})`;
+    const text = `${start} as ${
+      quotePath(setup.library.path)
+    } was built without it (it has: ${has})`;
     throw new MidiError("backendUnavailable", text);
   }
   const errors: Error[] = [];

@@ -121,7 +121,7 @@ export class RtMidiHost implements HostBackend {
     const handle = await Handle.create(library, this.api, direction, clientName);
     let opened: OpenHandle | undefined;
     try {
-      await this.#host.prepare?.(handle);
+      await this.#host.prepare?.(handle, target);
       // Our own end is listed in the other direction.
       const across = direction === "input" ? "output" : "input";
       const before = this.#list.names(across);

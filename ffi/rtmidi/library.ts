@@ -2,6 +2,7 @@ import { quote } from "../../src/message/check.ts";
 import { MidiError } from "../../src/message/midi_error.ts";
 import { fromCString, isNotPermitted } from "../os/c_types.ts";
 import { withCommands } from "../os/remedy.ts";
+import { preload } from "../os/win32/user_library.ts";
 import { RTMIDI_SYMBOLS, type RtMidiSymbols } from "./symbols.ts";
 
 const PATH_VARIABLE = "TACTUS_RTMIDI_PATH";
@@ -58,14 +59,35 @@ function mayReadVariable(): boolean {
   return Deno.permissions.querySync({ name: "env", variable: PATH_VARIABLE }).state === "granted";
 }
 
+/** As `quote`, but a Windows path stays as the user would type it. */
+export function quotePath(path: string): string {
+  return quote(path).replaceAll("\\\\", "\\");
+}
+
+/** A library that is there, but that Windows cannot load. */
+class UnloadableError extends Error {}
+
+function open(path: string, isChosen: boolean): Deno.DynamicLibrary<typeof RTMIDI_SYMBOLS> {
+  const found = Deno.build.os === "windows" ? preload(path, isChosen) : undefined;
+  if (found === "absent") throw new Error("the module could not be found");
+  if (found === "unloadable") {
+    throw new UnloadableError(
+      "a DLL that it needs is missing, or it is no DLL for this processor " +
+        "(one from MSYS2 needs ucrt64\\bin on the PATH)",
+    );
+  }
+  return Deno.dlopen(path, RTMIDI_SYMBOLS);
+}
+
 /** Loads the RtMidi at `path`, or else the one that the environment names or the system has. */
 export function loadLibrary(path: string | undefined): Library {
   const chosen = path ?? pathFromEnvironment();
   const errors: unknown[] = [];
+  let unloadable: MidiError | undefined;
   for (const candidate of chosen === undefined ? candidates(Deno.build.os) : [chosen]) {
     let opened;
     try {
-      opened = Deno.dlopen(candidate, RTMIDI_SYMBOLS);
+      opened = open(candidate, chosen !== undefined);
     } catch (cause) {
       if (isNotPermitted(cause)) {
         throw new MidiError(
@@ -73,6 +95,10 @@ export function loadLibrary(path: string | undefined): Library {
           "Cannot load RtMidi without permission: run with --allow-ffi",
           { cause },
         );
+      }
+      if (cause instanceof UnloadableError) {
+        const text = `Cannot load RtMidi from ${quotePath(candidate)}: ${cause.message}`;
+        unloadable ??= new MidiError("libraryUnusable", text, { cause });
       }
       errors.push(cause);
       continue;
@@ -88,14 +114,14 @@ export function loadLibrary(path: string | undefined): Library {
     // The loader names the file that it misses, which may also be one that RtMidi links to.
     const isAbsent = cause.message.includes(`${chosen}: cannot open shared object file`) ||
       /\(no such file\)|module could not be found|module not found/i.test(cause.message);
-    const text = `Cannot load RtMidi from ${quote(chosen)}${source}: ${reason}`;
+    const text = `Cannot load RtMidi from ${quotePath(chosen)}${source}: ${reason}`;
     const unset = Deno.build.os === "windows" ? `set ${PATH_VARIABLE}=` : `unset ${PATH_VARIABLE}`;
     throw withCommands(
       new MidiError(isAbsent ? "libraryNotFound" : "libraryUnusable", text, { cause }),
       [path === undefined ? unset : "tactus doctor"],
     );
   }
-  const error = new MidiError(
+  const error = unloadable ?? new MidiError(
     "libraryNotFound",
     `Cannot find RtMidi: ${installAdvice(Deno.build.os)}, or give its path in ${PATH_VARIABLE}` +
       (mayReadVariable() ? "" : " and run with --allow-env"),
@@ -111,7 +137,7 @@ function describe(path: string, opened: Deno.DynamicLibrary<typeof RTMIDI_SYMBOL
     opened.close();
     const error = new MidiError(
       "libraryUnusable",
-      `Cannot use ${quote(path)} as it is RtMidi 4, and 5 or later is needed: ` +
+      `Cannot use ${quotePath(path)} as it is RtMidi 4, and 5 or later is needed: ` +
         installAdvice(Deno.build.os),
     );
     throw withCommands(error, installCommands(Deno.build.os));

@@ -22,7 +22,8 @@ function needsWholeSysex(winmm: WinMm, index: number): boolean {
 
 export async function openSharedOutput(winmm: WinMm, index: number): Promise<SharedPort> {
   const isSysexWhole = needsWholeSysex(winmm, index);
-  const thread = new OutputThread<string>(OUTPUT_THREAD_URL, { index }, MAX_USERS, isSysexWhole);
+  const shape = { seats: MAX_USERS, isSysexWhole };
+  const thread = new OutputThread<string>(OUTPUT_THREAD_URL, { index }, shape);
   const handle = await thread.opened();
   return {
     isConnected: () => !thread.isLost,

@@ -17,6 +17,7 @@ const HANDS = {
   double_packet: { parameters: ["i32", "buffer", "i32"], result: "void" },
   double_skew_next_delta: { parameters: ["f64"], result: "void" },
   double_warnings: { parameters: [], result: "i32" },
+  double_sends: { parameters: [], result: "i32" },
   double_handles: { parameters: [], result: "i32" },
 };
 const folder = Deno.makeTempDirSync();
@@ -127,12 +128,71 @@ withDouble("a dump of over 5 s is not taken for a hang", "winmm", 6, ["Cable"], 
   const events = collect(await t.midi.openInput("Cable"));
   const output = await t.midi.openOutput("Cable");
   output.send(sysexOf(18_000));
-  // The script waits for the thread here, and so looks for its heartbeat all the time.
   await t.midi.scheduler.sleep(100);
   output.panic();
   await output.drain();
   await until(() => events.at(-1)?.message.type === "controlChange");
   assertEquals([events[0].message, errors], [sysexOf(18_000), []]);
+});
+
+withDouble("a dump holds up only its own output", "winmm", 6, ["Slow", "Keys"], async (t) => {
+  const [slow, keys] = [await t.midi.openOutput("Slow"), await t.midi.openOutput("Keys")];
+  const dumps = collect(await t.midi.openInput("Slow"));
+  const notes = collect(await t.midi.openInput("Keys"));
+  slow.send(sysexOf(10_000));
+  keys.playNote(noteOn(1, 60, 1), { duration: 100 });
+  await until(() => notes.length === 2);
+  keys.panic();
+  await until(() => notes.length > 2);
+  // The double delivers a SysEx when the cable has carried it.
+  assertEquals(dumps, []);
+  await slow.drain();
+  await until(() => dumps.length === 1);
+  assertEquals(dumps[0].message, sysexOf(10_000));
+});
+
+withDouble("a device that returns as 2- Name reconnects", "winmm", 6, ["Synth"], async (t) => {
+  const output = await t.midi.openOutput("Synth", { reconnect: true });
+  const returns = collect(output, "reconnect");
+  t.hands.double_unplug(0);
+  t.plug("2- Synth");
+  await until(() => returns.length === 1);
+  const arrival = (await t.midi.openInput("2- Synth")).waitFor("programChange");
+  output.send(programChange(1, 5));
+  assertEquals((await arrival).message.program, 5);
+});
+
+/** Runs a script that has `hands`, and the `input` and `output` of the double's one device. */
+function startOnWinMm(source) {
+  const library = JSON.stringify(build("winmm", 6));
+  return startScript(`
+    const hands = Deno.dlopen(${library}, ${JSON.stringify(HANDS)}).symbols;
+    hands.double_plug(new TextEncoder().encode("A\\0"));
+    const midi = await openRtMidi({ library: ${library} });
+    const [input, output] = [await midi.openInput("A"), await midi.openOutput("A")];
+    ${source}`);
+}
+
+test("winmm double: closing an input that was unplugged does not abort", async () => {
+  await using script = startOnWinMm(`
+    input.on("disconnect", () => console.log("gone"));
+    await output.close();
+    hands.double_unplug(0);`);
+  assertEquals([(await script.ended()).code, script.stdout, script.stderr], [0, "gone\n", ""]);
+});
+
+test("winmm double: exit waits for a dump only to end a note behind it", async () => {
+  for (
+    const [note, bytes, sends] of [["", 900_000, 0], ["output.send([144, 60, 1]);", 12_000, 3]]
+  ) {
+    await using script = startOnWinMm(`
+      ${note}
+      output.send(tactus.sysex(new Uint8Array(${bytes})));
+      await midi.scheduler.sleep(100);
+      const exit = () => addEventListener("unload", () => console.log(hands.double_sends()));
+      setTimeout(() => Deno.exit(exit()), 300);`);
+    assertEquals([(await script.ended()).code, script.stdout], [0, `${sends}\n`]);
+  }
 });
 
 withDouble("a virtual port is an error", "winmm", 6, [], async ({ midi }) => {
@@ -169,14 +229,7 @@ for (
   ]
 ) {
   test(`winmm double: a ${what} that never returns is reported, and the script ends`, async () => {
-    const library = JSON.stringify(build("winmm", 6));
-    await using script = startScript(`
-      const hands = Deno.dlopen(${library}, ${JSON.stringify(HANDS)}).symbols;
-      hands.double_plug(new TextEncoder().encode("A\\0"));
-      const midi = await openRtMidi({ library: ${library} });
-      const [input, output] = [await midi.openInput("A"), await midi.openOutput("A")];
-      hands.double_hang(${hang});
-      ${action};`);
+    await using script = startOnWinMm(`hands.double_hang(${hang}); ${action};`);
     assertEquals((await script.ended()).signal, null);
     assertStringIncludes(script.stderr, text);
   });

@@ -28,7 +28,7 @@ typedef struct { int number; char name[300]; Port *maker; } Device;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Device devices[MOST];
 static Port *ports[MOST];
-static int device_count, last_number, warnings, unplug_on_open = -1;
+static int device_count, last_number, warnings, sends, unplug_on_open = -1;
 static pthread_t first_thread;
 static bool has_client;
 static double skew;
@@ -94,6 +94,7 @@ void double_hang(bool on_free, bool on_send) { hangs_on_free = on_free, hangs_on
 void double_packet(int at, const unsigned char *bytes, int size) { carry(devices[at].number, bytes, size, 3); }
 void double_skew_next_delta(double seconds) { skew = seconds; }
 int double_warnings(void) { return warnings; }
+int double_sends(void) { return sends; }
 int double_handles(void) {
   int count = 0;
   LOCKED(for (int at = 0; at < MOST; at++) count += ports[at] != NULL);
@@ -130,11 +131,22 @@ static void destroy(Wrapper *wrapper) {
 
 Wrapper *rtmidi_in_create(int api, const char *name, unsigned queue) { return create(true); }
 Wrapper *rtmidi_out_create(int api, const char *name) { return create(false); }
-// Only JACK's ports are closed before they are freed.
-void rtmidi_close_port(Wrapper *wrapper) { abort(); }
+
+// Closing a WinMM input fails once its device has been unplugged.
+static bool close_input(Port *port) {
+  while (hangs_on_free && port->device) usleep(1000);
+  bool is_there = API != WINMM || port->device == 0;
+  LOCKED(for (int at = 0; at < device_count; at++) is_there |= devices[at].number == port->device);
+  if (is_there && API == WINMM) port->device = 0;
+  return is_there;
+}
+
+void rtmidi_close_port(Wrapper *wrapper) {
+  if (!close_input(wrapper->port)) fail(wrapper, "error closing the port");
+}
 void rtmidi_out_free(Wrapper *wrapper) { destroy(wrapper); }
 void rtmidi_in_free(Wrapper *wrapper) {
-  while (hangs_on_free && wrapper->port->device) usleep(1000);
+  if (!close_input(wrapper->port)) abort();  // RtMidi throws inside a destructor.
   destroy(wrapper);
 }
 void rtmidi_in_ignore_types(Wrapper *wrapper, bool sysex, bool time, bool sense) {
@@ -195,6 +207,7 @@ int rtmidi_out_send_message(Wrapper *wrapper, const unsigned char *bytes, int si
   if (bytes[0] != 0xf0 && size > 3) return warnings++, 0;
   if (API == WINMM && bytes[0] == 0xf0) wait_for_cable(size);
   bool is_sent = carry(wrapper->port->device, bytes, size, API == WINMM ? 1024 : size);
+  LOCKED(sends++);
   if (!is_sent && API == WINMM) return fail(wrapper, "error sending MIDI message"), -1;
   return 0;
 }

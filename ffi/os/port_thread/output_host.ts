@@ -16,6 +16,13 @@ import {
 import type { SenderSettings } from "./output_sender.ts";
 import { post, type WriterToken } from "./output_writer.ts";
 
+interface OutputShape {
+  /** How many writers the port can have at once. */
+  readonly seats: number;
+  /** Whether the driver cannot take a SysEx in pieces. */
+  readonly isSysexWhole: boolean;
+}
+
 let sharedBell: Int32Array | undefined;
 
 /** What writers wake the senders with. A real-time thread gets it in its settings. */
@@ -35,7 +42,7 @@ export class OutputThread<Opened> {
   readonly #taken = new Set<number>();
 
   /** The module at `url` gets `settings` and the {@link SenderSettings} in one object. */
-  constructor(url: string, settings: object, seats: number, isSysexWhole: boolean) {
+  constructor(url: string, settings: object, { seats, isSysexWhole }: OutputShape) {
     const ringBytes = ringBytesFor(isSysexWhole);
     this.#memory = new SharedArrayBuffer(memoryBytes(seats, ringBytes));
     const layout = this.#layout = { address: addressOf(this.#memory), seats, ringBytes };

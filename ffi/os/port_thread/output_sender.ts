@@ -3,6 +3,7 @@ import { DIN_BYTES_PER_SECOND } from "../../../src/port/ports.ts";
 import type { RingRecord } from "../../realtime/shared/ring.ts";
 import {
   FINISHED,
+  GIVEN_UP,
   Item,
   Lock,
   NOT_READY,
@@ -72,6 +73,7 @@ export class OutputSender {
         Atomics.wait(this.#bell, 0, rung);
       }
     } finally {
+      Atomics.compareExchange(this.#control, Word.failure, 0, GIVEN_UP);
       this.#lock();
     }
   }

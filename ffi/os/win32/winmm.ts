@@ -29,6 +29,10 @@ const WINMM_SYMBOLS = {
   midiOutReset: withHandle,
   midiOutShortMsg: { parameters: ["pointer", "u32"], result: "u32" },
   midiOutUnprepareHeader: withHeader,
+  midiInOpenAsync: { name: "midiInOpen", ...open, nonblocking: true },
+  midiInCloseAsync: { name: "midiInClose", ...withHandle, nonblocking: true },
+  midiOutOpenAsync: { name: "midiOutOpen", ...open, nonblocking: true },
+  midiOutCloseAsync: { name: "midiOutClose", ...withHandle, nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;
 
 export type WinMmLibrary = Deno.DynamicLibrary<typeof WINMM_SYMBOLS>;
@@ -96,6 +100,21 @@ export function openPort(
   const [code, text] = OPEN_FAILURES[result] ??
     ["portRefused", `the driver refused (${describeResult(winmm, result)})`];
   throw new MidiError(code, text);
+}
+
+/** Opens a port and closes it again. Rejects only if another user has it. */
+export async function checkPortIsFree(
+  winmm: WinMm,
+  direction: Direction,
+  index: number,
+): Promise<void> {
+  const [open, close] = direction === "input"
+    ? [winmm.midiInOpenAsync, winmm.midiInCloseAsync]
+    : [winmm.midiOutOpenAsync, winmm.midiOutCloseAsync];
+  const handle = new BigUint64Array(1);
+  const result = await open(handle, index, 0n, 0n, Callback.none);
+  if (result === 0) await close(Deno.UnsafePointer.create(handle[0]));
+  else if (OPEN_FAILURES[result] === TAKEN) throw new MidiError(...TAKEN);
 }
 
 export function noVirtualPorts(): MidiError {
