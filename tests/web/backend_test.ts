@@ -197,7 +197,11 @@ Deno.test("a port is closed with its last user, unless the page had opened it", 
   await (await rig.system.openInput("Synth")).close();
   await (await rig.system.openOutput("Synth")).close();
   assertEquals([rig.input.connection, rig.output.connection], ["open", "open"]);
+  const other = await openWebMidi({ access: rig.access });
+  await other.openOutput("Synth");
   await rig.synth.close();
+  assertEquals(rig.output.connection, "open");
+  await other.close();
   assertEquals(rig.output.connection, "closed");
 });
 

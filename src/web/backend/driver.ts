@@ -21,6 +21,9 @@ interface Users {
   readonly mustClose: boolean;
 }
 
+/** Shared by all drivers, as several systems may be opened on one access. */
+const usersOf = new WeakMap<MIDIPort, Users>();
+
 /** The ports of a `MIDIAccess`. */
 export class WebMidiDriver implements Driver {
   /** A page that is busy for less than this stays on time. A stop takes up to as long. */
@@ -29,7 +32,6 @@ export class WebMidiDriver implements Driver {
   lastTime = -Infinity;
   readonly #access: WebMidiAccess;
   readonly #clock: Clock;
-  readonly #users = new Map<MIDIPort, Users>();
   #host: DriverHost | undefined;
 
   constructor(access: WebMidiAccess, clock: Clock) {
@@ -96,9 +98,9 @@ export class WebMidiDriver implements Driver {
     const start = `Cannot open ${direction} ${quote(name)}`;
     const port = [...ports.values()].find((each) => each.id === id);
     if (port === undefined) throw new MidiError("portLost", `${start} as it is gone`);
-    const users = this.#users.get(port) ??
+    const users = usersOf.get(port) ??
       { links: new Set(), mustClose: port.connection === "closed" };
-    this.#users.set(port, users);
+    usersOf.set(port, users);
     users.links.add(link);
     try {
       await port.open();
@@ -116,7 +118,7 @@ export class WebMidiDriver implements Driver {
   }
 
   async #close(port: MIDIPort, link: PortLink): Promise<void> {
-    const users = this.#users.get(port);
+    const users = usersOf.get(port);
     users?.links.delete(link);
     if (users === undefined || users.links.size > 0) return;
     try {
@@ -126,7 +128,7 @@ export class WebMidiDriver implements Driver {
       if (port.state === "connected") throw error;
     } finally {
       // Kept until now, so that an opening in between does not take the port for the page's own.
-      if (users.links.size === 0) this.#users.delete(port);
+      if (users.links.size === 0) usersOf.delete(port);
     }
   }
 }
