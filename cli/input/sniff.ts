@@ -4,9 +4,9 @@ export type Form = "song" | "binary" | "utf-8" | "utf-16le" | "utf-16be" | "utf-
 const SAMPLE_BYTES = 4096;
 
 /** Blank lines and comments, then the first line of a song as `dump` or `convert` prints it. */
-const PRINTED_SONG = /^(?:\s|(?:#|\/\/|```).*[\r\n])*(?:(format\s+\d)|\{\s*"event"\s*:\s*"file")/i;
+const PRINTED_SONG = /^(?:\s|(?:#|\/\/|```).*[\r\n])*(?:(format\s+\d)|\{.*"event"\s*:\s*"file")/i;
 
-const PRINTED_LINE = /^\s*(\{"event":|[\d:]+\.\d{3} |Listening to ")/;
+const PRINTED_LINE = /^\s*(\{\s*"\w+"\s*:|[\d:]+\.\d{3} |Listening to ")/;
 
 /** Whether these first bytes are too few to tell the form. A whole message or line is enough. */
 export function isUndecided(head: Uint8Array): boolean {

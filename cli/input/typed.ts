@@ -110,7 +110,14 @@ export class TypedReader {
     if (text.includes(";") && /[-:]/.test(text)) {
       return text.split(";").flatMap((part) => this.#readHex(part));
     }
-    const bytes = readHex(text, this.#hex);
+    let bytes: Uint8Array;
+    try {
+      bytes = readHex(text, this.#hex);
+    } catch (error) {
+      // At a terminal the line is typed again, and its words must not count against the next.
+      this.#hex = new HexReader();
+      throw error;
+    }
     if (this.#decoder.missingBytes === 0) this.#starts = [];
     if (bytes.length > 0) this.#starts.push({ offset: this.#offset, line: this.#line });
     this.#offset += bytes.length;

@@ -97,6 +97,14 @@ Deno.test("an edited song may have lines in any order, short names and comments"
   ]]);
 });
 
+Deno.test("a song as JSON may have its keys in any order", async () => {
+  const { tracks } = await songOf(
+    '{"division": 96, "event": "file", "format": 0, "tracks": 1}\n' +
+      '{"message": {"text": "春", "type": "lyric"}, "tick": 5, "track": 0}',
+  );
+  assertEquals(tracks[0][0], { tick: 5, message: { type: "lyric", text: "春" } });
+});
+
 Deno.test("a mistake in a song is named with its line", async () => {
   for (
     const [line, expected] of [

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import * as midi from "@tactus/midi";
 import { jackTest } from "../support/jack.ts";
 import { EVERY_EVENT, sent } from "./reading.ts";
-import { FIELD, jsonLines, launchOnJack, onJack, result, rig, tactus } from "./support.ts";
+import { FIELD, jsonLines, launchOnJack, onJack, result, rig, scratch, tactus } from "./support.ts";
 
 const SONG = midi.writeMidiFile({ format: 2, division: 96, tracks: [EVERY_EVENT, EVERY_EVENT] });
 
@@ -20,6 +20,21 @@ Deno.test("send takes the messages of a printed song, and says that times are lo
     const { hex, notices } = await sent((await tactus(args, { input: SONG })).stdout);
     assertEquals(hex, Array(2).fill("F0 43 10 20 F7, F0 F7, F3 03, E0 00 00").join(", "));
     assertEquals(notices.map(({ kind }) => kind), ["metaEvent"]);
+  }
+});
+
+Deno.test("what dump printed for a song converts back to it", async () => {
+  using folder = scratch();
+  const playingOrder = (bytes) =>
+    midi.timeline(midi.parseMidiFile(bytes))
+      .map(({ message: { original: _, ...message }, ...place }) => ({ ...place, message }));
+  for (const args of [["dump"], ["dump", "--json"]]) {
+    const input = (await tactus(args, { input: SONG })).stdout;
+    const { stderr } = await tactus(["convert", "-", folder.path("a.mid"), "-f"], { input });
+    assertEquals([stderr, playingOrder(Deno.readFileSync(folder.path("a.mid")))], [
+      "",
+      playingOrder(SONG),
+    ]);
   }
 });
 

@@ -1,5 +1,6 @@
 import { assertEquals, assertRejects } from "@std/assert";
-import { FAULTS, sent } from "./reading.ts";
+import { readMessages } from "../../cli/input/messages.ts";
+import { FAULTS, sent, sourceOf, toHex } from "./reading.ts";
 
 async function assertSends(cases) {
   for (const [text, hex] of cases) assertEquals([text, (await sent(text)).hex], [text, hex]);
@@ -95,6 +96,14 @@ Deno.test("a plain number beside marked hex is read where it has one reading", (
     ["0x90 0x3C 0x64 B0 10 40", "90 3C 64, B0 10 40"],
     ["90-3C-64; 80-3C-00", "90 3C 64, 80 3C 00"],
   ]));
+
+Deno.test("at a terminal, a wrong line does not spoil the next", async () => {
+  const typos = [];
+  const options = { names: {}, onTypo: (text) => typos.push(text) };
+  const batches = readMessages(await sourceOf("0x90 60 oops\n90 3C 64\n"), options);
+  const hex = toHex((await Array.fromAsync(batches)).flat());
+  assertEquals([hex, typos], ["90 3C 64", ['"oops" is not hex']]);
+});
 
 Deno.test("a line of 8 MB takes little memory in each notation", async () => {
   const script = `
