@@ -48,7 +48,7 @@ const MIXED = 6;
 /** The same for a text that could be a syllable of a lyric. */
 const MIXED_SYLLABLE = 14;
 /** A rare encoding is chosen only if it costs this much less than Windows-1252 and Shift-JIS. */
-const LEAD = 3;
+const LEAD = 4;
 /** A guess is doubtful if it costs more than this for each byte that is not ASCII. */
 const POOR_FIT = 12;
 /** More text than this adds time, and no certainty. */

@@ -79,7 +79,8 @@ function alphabet(letters: string): Language {
 }
 
 const WESTERN_LETTERS = "àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœšž";
-const WESTERN_PAIRS = "çã çõ ää öö üß öß éé ñí ñó ñá ðú þá þú þó óð áð íð úð æð";
+const WESTERN_PAIRS =
+  "çã çõ ää öö üß öß éé ñí ñó ñá ðú þá þú þó óð áð íð úð æð äö öü åä æø øå éè èà";
 
 /** The accented letters of each language that is written in Windows-1252. */
 const WESTERN_ALPHABETS = [
@@ -117,6 +118,8 @@ export function westernLanguageOf(sample: string): Language {
   return (text, at) => {
     const small = text[at].toLowerCase();
     if (!WESTERN_LETTERS.includes(small)) return costOfSymbol(text, at);
+    // Rules and held vowels repeat one letter.
+    if (text[at] === text[at - 1] && text[at] === text[at + 1]) return 0;
     if (isAmong("àèéáíå", small) && isAlone(text, at)) return 4;
     const cost = !own.includes(small) ? 10 : isAmong("ýþðœšž", small) ? 7 : 6;
     return cost + costOfAccent(text, at, WESTERN_PAIRS) + (isMisplaced(small, text, at) ? 5 : 0);
@@ -148,6 +151,7 @@ export const CYRILLIC: Language = (text, at, decode) => {
   const isConsonant = (letter?: string): boolean =>
     isLetter(letter) && !isVowel(letter) && !isAmong("ьъ", letter);
   if (isAmong("ьъы", char)) return cost + (isConsonant(before) ? -1 : 8);
+  if (isAmong("љњћђџ", char)) return cost + 3;
   if (char === "й") return cost + (isConsonant(before) ? 8 : 0);
   if (!isLetter(before)) return cost + (isAlone(text, at) ? 2.5 : 0);
   if (isVowel(char) !== isVowel(before)) return cost - 0.7;

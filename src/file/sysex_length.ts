@@ -48,6 +48,7 @@ function costOfEvents(bytes: Uint8Array, at: number, place: SysexPlace): number 
     }
     return at = Infinity;
   };
+  const isClosed = bytes[at - 1] === 0xf7;
   let cost = 0;
   for (let count = 0; count < LOOKAHEAD; count++) {
     // After a sound beginning, a fault is more likely the file's than this reading's.
@@ -55,7 +56,8 @@ function costOfEvents(bytes: Uint8Array, at: number, place: SysexPlace): number 
     if (bytes[at] === 0xf7) cost++;
     readQuantity();
     if (at >= limit) return fault;
-    if (count === 0 && bytes[at] < 0x80) cost++;
+    // A SysEx ends running status, and no packet follows its F7.
+    if (count === 0 && (bytes[at] < 0x80 || (bytes[at] === 0xf7 && isClosed))) cost++;
     const status = bytes[at] > 0x7f ? bytes[at++] : runningStatus;
     if (status === 0xff || status === 0xf0 || status === 0xf7) {
       if (status === 0xff && bytes[at++] > 0x7f) return fault;

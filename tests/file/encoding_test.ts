@@ -45,6 +45,13 @@ Deno.test("Western and Japanese lines give no warning", () => {
   }
 });
 
+Deno.test("rows of accented letters stay Western", () => {
+  for (const text of ["äöü", "åäö", "æøå", "ÄÄÄÄ", "Laàààà"]) {
+    const bytes = withTexts(Buffer.from(text, "latin1").toString("hex"));
+    assertEquals(textsOf(parseMidiFile(bytes)), [text]);
+  }
+});
+
 Deno.test("a short name alone in its file is read right, or the guess is said to be doubtful", () => {
   let doubtful = 0;
   for (const [encoding, text, bytes] of SAMPLES) {

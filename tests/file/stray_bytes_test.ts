@@ -93,6 +93,7 @@ Deno.test("packets, and several messages in one event, are not taken for a missi
     "f0 03 431200 00 f7 04 431200f7",
     "f0 03 431200 10 f7 02 0102 10 f7 01 f7",
     "f0 03 431200 10 3c00 00 f7 01 f8",
+    "f0 03 431200 f704 f7 02 01f7",
     "f0 0b 7e7f0901f7 f0 7e7f0903f7",
   ];
   for (const events of cases) {
