@@ -34,7 +34,7 @@ function takeRigNames(args: string[]): string[] {
 
 function jobsOn(name: string, args: string[], isOffline: boolean): Job[] {
   const rig = RIGS[name];
-  // Under Wine there is no network, whatever the host reaches.
+  // Wine's cache holds nothing from JSR, and the guest could not fetch it.
   const isMapped = isOffline || name.startsWith("wine");
   const test = ["test", "-A", ...isMapped ? ["--import-map=tests/support/import_map.json"] : []];
   const job = (label: string, files: string[]): Job => {
