@@ -1,5 +1,6 @@
 import type { Message } from "../message/types.ts";
 import type { Output } from "../port/ports.ts";
+import { MAX_AHEAD_MS } from "../port/timed_transmitter.ts";
 import { Fifo } from "../schedule/fifo.ts";
 import { IS_WAITING, isWaiting, type QueuedTask } from "../schedule/job.ts";
 import { runnerOf } from "../schedule/scheduler.ts";
@@ -31,8 +32,8 @@ const AHEAD_MS = 1000;
 const TOP_UP_MS = 100;
 /** A source that is later than this is delayed, so that what it missed is not sent in a burst. */
 const MAX_LATE_MS = 100;
-/** No output sends this early, so a message that is gone by then was cleared. */
-const MAX_EARLY_MS = 50;
+/** No backend takes a message this early, so a message that is gone by then was cleared. */
+const MAX_EARLY_MS = MAX_AHEAD_MS + 1;
 /** A sixteenth of an output's queue, in messages and in bytes, so that others can share it. */
 const MAX_WEIGHT = 2 ** 16;
 const BYTES_A_WEIGHT = 64;
@@ -103,13 +104,13 @@ export class SendAhead<Own extends Step> {
 
   /** Stops sending, and gives the steps that will now never happen, in order. */
   takeBack(): Own[] {
-    this.#cancel(() => true, MAX_EARLY_MS);
+    this.#cancel(() => true);
     return this.#empty();
   }
 
-  /** As `takeBack`, after the output was cleared. Steps that were due count as having happened. */
-  abandon(): Own[] {
-    this.#cancel(() => true, 0);
+  /** As `takeBack`, after an output was cleared. Its steps that were due count as happened. */
+  abandon(cleared: Output = this.#output): Own[] {
+    this.#cancel(() => true, new Set([cleared]));
     return this.#empty();
   }
 
@@ -118,7 +119,7 @@ export class SendAhead<Own extends Step> {
    * in an output that is behind, except the unwanted ones, which are dropped.
    */
   takeBackFuture(isUnwanted: (step: Own) => boolean = () => false): Own[] {
-    this.#cancel(isUnwanted, MAX_EARLY_MS);
+    this.#cancel(isUnwanted);
     const future = this.#sent.splice(this.#findCut(isUnwanted));
     this.#sent = this.#sent.filter((step) => !isCancelled(step));
     this.#weight = this.#sent.reduce((sum, step) => sum + weightOf(step), 0);
@@ -173,21 +174,23 @@ export class SendAhead<Own extends Step> {
    * Stops the timer, and cancels the messages that are not due or are unwanted. The newest goes
    * first, so that the real-time thread can never skip a message.
    */
-  #cancel(isUnwanted: (step: Own) => boolean, earlyMs: number): void {
+  #cancel(isUnwanted: (step: Own) => boolean, cleared = new Set<Output>()): void {
     let pass;
     do {
       pass = ++this.#passes;
       let dueBy = this.#now();
       for (let index = this.#sent.length - 1; index >= 0 && pass === this.#passes; index--) {
         const step = this.#sent[index];
-        const { task } = step;
+        const { task, output = this.#output } = step;
         if (task === undefined || step.at <= dueBy && !isUnwanted(step)) continue;
         // Unset beforehand, for an inner call to see.
         if (isWaiting(task)) step.task = undefined;
         step.task = task.cancel() ? undefined : task;
         if (step.task === undefined || step.at <= dueBy) continue;
-        if (step.at <= this.#now() + earlyMs) dueBy = step.at;
-        else [step.task, earlyMs] = [undefined, 0];
+        const earlyMs = step.at - this.#now();
+        if (earlyMs > MAX_EARLY_MS) cleared.add(output);
+        if (earlyMs > 0 && cleared.has(output)) step.task = undefined;
+        else dueBy = step.at;
       }
     } while (pass !== this.#passes);
     this.#cancelTimer?.();

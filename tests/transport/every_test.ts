@@ -161,6 +161,17 @@ Deno.test("a change of tempo inside a step takes effect at that step", async () 
   assertEquals(times, [100, 600, 1600]);
 });
 
+Deno.test("a change of tempo that waits for a step is not delayed past a restart", async () => {
+  await using r = await rig();
+  using beat = new BeatClock(r.output, { bpm: 60 });
+  beat.every(1, () => {}, { lookahead: 3000 });
+  beat.start();
+  await r.clock.advance(100);
+  beat.setBpm(125);
+  beat.start({ at: 200 });
+  assertAlmostEquals(beat.timeAt(10), 5000, 1e-6);
+});
+
 Deno.test("a follower's steps wait when pulses cease", async () => {
   await using r = await rig();
   using follower = new BeatFollower(r.input);

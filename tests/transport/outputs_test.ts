@@ -1,6 +1,6 @@
 // A player with several outputs.
 import { assertEquals, assertThrows } from "@std/assert";
-import { controlChange, Player } from "@tactus/midi";
+import { controlChange, MidiSystem, Player, VirtualClock } from "@tactus/midi";
 import { endAt, readSong, rig, song, stateOf } from "./support.ts";
 
 const port = (number, tick = 0) => ({ tick, message: { type: "midiPort", port: number } });
@@ -103,6 +103,24 @@ Deno.test("a reconnection concerns one port, and a clear or a close all of them"
   await r.expect(100, "300 noteOff 1 60");
   await r.other.close();
   assertEquals(player.state, "closed");
+});
+
+Deno.test("a clear of one output ends a note that another's backend has taken early", async () => {
+  const clock = new VirtualClock();
+  const bytes = [];
+  const write = (more) => void bytes.push(...more);
+  await using midi = new MidiSystem({
+    aheadMs: 50,
+    listPorts: () => ["a", "b"].map((name) => ({ name, direction: "output" })),
+    openOutput: () => ({ write, writeAt: write, close() {} }),
+  }, { clock });
+  const outputs = [await midi.openOutput("a"), await midi.openOutput("b")];
+  using player = new Player(song([port(1), "100 noteOn 1 60", endAt(900)]), outputs);
+  player.play();
+  await clock.advance(80);
+  outputs[0].clear();
+  await clock.advance(100);
+  assertEquals(bytes, [0x90, 60, 64, 0x80, 60, 64]);
 });
 
 Deno.test("outputs that do not fit the song are refused", async () => {

@@ -118,6 +118,16 @@ Deno.test("a recording can always be written: after days of silence, and when it
   assert(writeMidiFile(await full.ended).length > 63 * 2 ** 20);
 });
 
+Deno.test("a recording that stops in the middle of a bend centres it", async () => {
+  await using r = await rig();
+  const recorder = new Recorder(r.input);
+  r.midi.inject("synth", [0xe0, 0, 100, 0xe1, 0, 100, 0xe1, 0, 64]);
+  await r.clock.advance(500);
+  const [track] = (await recorder.stop()).tracks;
+  const centre = { type: "pitchBend", channel: 1, value: 0 };
+  assertEquals(track.slice(4, -1), [{ tick: 960, message: centre }]);
+});
+
 Deno.test("a filter that closes the input adds nothing to the finished file", async () => {
   await using r = await rig();
   const recorder = new Recorder(r.input, { filter: () => (r.input.close(), true) });

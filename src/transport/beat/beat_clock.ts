@@ -251,6 +251,10 @@ export class BeatClock implements Disposable {
     if (this.#run !== run) return false;
     this.#run = undefined;
     this.#steps.update();
+    // A change of tempo has no step to wait for any more.
+    const now = this.#now();
+    if (this.#changedAt > now) this.#curve.bringForward(this.#changedAt, now);
+    this.#changedAt = -Infinity;
     const { sent } = run.train;
     if (sent === undefined) {
       // A start that was called off leaves the position as it was.

@@ -86,7 +86,7 @@ export class BeatFollower implements Disposable {
       isInReach: (time, lookahead) => this.#isInReach(time, lookahead),
     }, runner);
     this.#stopListening = [
-      input.on("message", (event) => this.#take(event)),
+      input.on("message", (event) => this.#receive(event)),
       input.on("disconnect", ({ time }) => this.#stop(time), PASSIVE),
       input.on("close", ({ time }) => {
         this.#stop(time);
@@ -173,7 +173,7 @@ export class BeatFollower implements Disposable {
     return time - this.#lastPulseTime! < reach;
   }
 
-  #take({ message, time }: MidiEvent): void {
+  #receive({ message, time }: MidiEvent): void {
     switch (message.type) {
       case "timingClock":
         return this.#pulse(time);

@@ -43,6 +43,14 @@ export class TempoCurve {
     }
   }
 
+  /** Brings the changes up to `until` forward to `now`. */
+  bringForward(until: number, now: number): void {
+    const bpm = this.bpmAt(until);
+    const first = this.#indexAt(now) + 1;
+    this.#segments.splice(first, this.#indexAt(until) + 1 - first);
+    this.change(now, bpm, now);
+  }
+
   bpmAt(time: number): number {
     return this.#segments[this.#indexAt(time)].bpm;
   }

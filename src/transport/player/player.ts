@@ -253,9 +253,9 @@ export class Player implements Disposable {
   }
 
   /** Ends the run, takes back what has not left, and keeps the place. Notes go on sounding. */
-  #halt(wasCleared = false): void {
+  #halt(cleared?: Output): void {
     for (let run; (run = this.#run) !== undefined;) {
-      const takenBack = wasCleared ? run.sender.abandon() : run.sender.takeBack();
+      const takenBack = cleared ? run.sender.abandon(cleared) : run.sender.takeBack();
       if (this.#run !== run) continue;
       this.#run = undefined;
       run.end?.cancel();
@@ -343,7 +343,7 @@ export class Player implements Disposable {
 
   /** The output has ended the notes, and may have dropped any message or half of a SysEx. */
   #cleared(port: number): void {
-    this.#halt(true);
+    this.#halt(this.#context.outputs[port]);
     if (this.#state === "closed") return;
     const instrument = this.#context.instruments[port];
     instrument.forgetNotes();

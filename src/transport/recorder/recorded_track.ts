@@ -2,12 +2,12 @@ import { tempoFromBpm } from "../../file/create.ts";
 import { MAX_DELTA, MAX_EVENTS, MAX_FILE_BYTES } from "../../file/limits.ts";
 import type { TempoMeta } from "../../file/meta_types.ts";
 import type { FileMessage, MidiFile, TrackEvent } from "../../file/types.ts";
-import { noteOff } from "../../message/create.ts";
+import { noteOff, pitchBend } from "../../message/create.ts";
 import { isNoteEnd, isNoteStart } from "../../message/inspect.ts";
 import type { Message, NoteOff, NoteOn } from "../../message/types.ts";
 import { MidiState } from "../../state/midi_state.ts";
 
-/** Events that are kept free for the ends of all keys and pedals. */
+/** Events that are kept free for the ends of all keys, pedals and bends. */
 const RESERVE = 4096;
 /** The most that an event takes in a file, beside the data of a SysEx. */
 const EVENT_BYTES = 10;
@@ -19,7 +19,7 @@ export class RecordedTrack {
   readonly #track: TrackEvent[];
   /** The end of each key that is down. */
   readonly #held = new Map<number, NoteOff>();
-  /** For the pedals. */
+  /** For the pedals and the bends. */
   readonly #state = new MidiState();
   #bytes = 0;
   #tick = 0;
@@ -46,9 +46,11 @@ export class RecordedTrack {
     return true;
   }
 
-  /** Ends the notes that are held, and lifts the pedals. */
+  /** Ends the notes that are held, lifts the pedals and centres the bends. */
   release(time: number): void {
-    for (const message of [...this.#held.values(), ...this.#state.releaseMessages()]) {
+    const centres = Array.from({ length: 16 }, (_, index) => pitchBend(index + 1, 0))
+      .filter(({ channel }) => this.#state.channel(channel).bend !== 0);
+    for (const message of [...this.#held.values(), ...this.#state.releaseMessages(), ...centres]) {
       this.#bytes += EVENT_BYTES;
       this.#push(message, time);
     }

@@ -98,7 +98,7 @@ export class Recorder implements Disposable {
 
   /**
    * Ends the recording now, and gives `ended`. What has arrived but was not delivered yet is in the
-   * file. Notes that are still held are ended in it, and pedals lifted.
+   * file. Notes that are still held are ended in it, pedals lifted and bends centred.
    */
   stop(): Promise<MidiFile> {
     if (!this.isRecording) return this.ended;

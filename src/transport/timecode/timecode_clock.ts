@@ -225,8 +225,4 @@ class QuarterFrameSource implements Source<Step> {
   happened(): void {
     this.sent++;
   }
-
-  mayOvertake(): boolean {
-    return false;
-  }
 }
