@@ -29,6 +29,7 @@ export * from "./src/scan/mod.ts";
 export * from "./src/state/mod.ts";
 export * from "./src/schedule/mod.ts";
 export * from "./src/port/mod.ts";
+export * from "./src/route/mod.ts";
 export * from "./src/file/mod.ts";
 export * from "./src/transport/mod.ts";
 export * from "./src/transport/timecode/mod.ts";

@@ -5,6 +5,7 @@ import { monitor } from "./monitor.ts";
 import { play } from "./play.ts";
 import { ports } from "./ports.ts";
 import { record } from "./record.ts";
+import { route } from "./route.ts";
 import { send } from "./send.ts";
 import { Arguments, type Command, UsageError } from "./shell/arguments.ts";
 import { commandHelp, mainHelp } from "./shell/help.ts";
@@ -17,6 +18,7 @@ export const COMMANDS: readonly Command[] = [
   send,
   play,
   record,
+  route,
   dump,
   convert,
   doctor,

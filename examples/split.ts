@@ -1,33 +1,22 @@
-// Splits a keyboard at middle C and transposes each half, until Ctrl-C.
+// Splits a keyboard at middle C, until Ctrl-C. Controller 16 transposes the upper half as you play.
 //   deno run --allow-ffi --allow-read examples/split.ts <input> <output>
-import { isChannelMessage, type MidiSystem } from "@tactus/midi";
-import { openRtMidi } from "@tactus/midi/ffi";
+import type { MidiSystem } from "@tactus/midi";
+import { openMidi } from "@tactus/midi/ffi";
 
-const ZONES = [
-  { lowest: 0, highest: 59, channel: 2, transpose: -12 },
-  { lowest: 60, highest: 127, channel: 1, transpose: 7 },
-];
-
-/** Runs until the input closes. Closing the output then ends the notes that still sound. */
 export async function split(midi: MidiSystem, inputName: string, outputName: string) {
   await using synth = await midi.openOutput(outputName);
   await using keys = await midi.openInput(inputName);
+  const types = ["noteOn", "noteOff", "controlChange", "pitchBend"] as const;
+  midi.route(keys, synth, { types, notes: ["C-1", "B3"], toChannel: 2, transpose: -12 });
+  const lead = midi.route(keys, synth, { types, notes: ["C4", "G9"], toChannel: 1, transpose: 7 });
+  // The loop lasts as long as the keyboard does. A key that is down still ends where it began.
   for await (const { message } of keys) {
-    if (!isChannelMessage(message)) continue;
-    for (const { lowest, highest, channel, transpose } of ZONES) {
-      if (!("note" in message)) {
-        // Pedals and wheels are for both halves.
-        synth.send({ ...message, channel });
-      } else if (message.note >= lowest && message.note <= highest) {
-        const note = message.note + transpose;
-        if (note >= 0 && note <= 127) synth.send({ ...message, channel, note });
-      }
-    }
+    if (message.type !== "controlChange" || message.controller !== 16) continue;
+    lead.update({ transpose: Math.round(message.value / 127 * 24) - 12 });
   }
 }
 
 if (import.meta.main) {
   if (Deno.args.length !== 2) throw new Error("Usage: split.ts <input> <output>");
-  await using midi = await openRtMidi({ exitOnSignal: true });
-  await split(midi, Deno.args[0], Deno.args[1]);
+  await split(await openMidi(), Deno.args[0], Deno.args[1]);
 }

@@ -8,6 +8,8 @@ export interface Option {
   /** What the help calls its value. An option without one is a switch. */
   readonly value?: string;
   readonly short?: string;
+  /** A second long name, such as the one that another command has for it. */
+  readonly alias?: string;
   readonly repeats?: boolean;
 }
 
@@ -124,7 +126,9 @@ export class Arguments {
   #takeOption(word: string, rest: string[]): void {
     const [, flag, attached] = /^(--[^=]*|-.)(?:=?(.+)|=)?$/s.exec(word) ?? [];
     const [name, option] = Object.entries(this.#command.options)
-      .find(([name, { short }]) => flag === `--${name}` || flag === `-${short}`) ??
+      .find(([name, { short, alias = name }]) =>
+        [`--${name}`, `--${alias}`, `-${short}`].includes(flag)
+      ) ??
       this.refuse(`it has no option ${excerpt(word)}`);
     if (option.value === undefined) {
       if (word !== flag) this.refuse(`${flag} takes no value: received ${excerpt(word)}`);

@@ -83,12 +83,16 @@ export async function choosePort(
   throw new Error(`Cannot choose an ${direction} as ${remedy}`);
 }
 
+/** The pace that `--rate` gives, in bytes a second. */
+export function rateOf(args: Arguments): number | undefined {
+  const isDin = args.text("rate")?.toLowerCase() === "din";
+  return isDin ? DIN_BYTES_PER_SECOND : args.integer("rate", 1, Infinity);
+}
+
 /** Checks the options of an output, and gives the function that opens it. */
 export function outputOpener(args: Arguments): (midi: MidiSystem) => Promise<Output> {
   checkPortOptions(args);
-  const bytesPerSecond = args.text("rate")?.toLowerCase() === "din"
-    ? DIN_BYTES_PER_SECOND
-    : args.integer("rate", 1, Infinity);
+  const bytesPerSecond = rateOf(args);
   return async (midi) => {
     const virtual = args.text("virtual");
     if (virtual !== undefined) return await midi.createOutput(virtual, { bytesPerSecond });

@@ -20,7 +20,7 @@ export function filterOf(
   args: Arguments,
   quiet: readonly string[] = [],
 ): (message: Shown) => boolean {
-  const channels = args.list("channel").flatMap((item) => channelsOf(args, item));
+  const channels = channelsIn(args, "channel");
   const only = typesOf(args, "only");
   const hidden = typesOf(args, "hide");
   return (message) => {
@@ -30,11 +30,16 @@ export function filterOf(
   };
 }
 
-function channelsOf(args: Arguments, item: string): number[] {
+/** The channels that an option lists. */
+export function channelsIn(args: Arguments, option: string): number[] {
+  return args.list(option).flatMap((item) => channelsOf(args, option, item));
+}
+
+function channelsOf(args: Arguments, option: string, item: string): number[] {
   const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(item) ?? [];
   const [first, last] = [Number(from), Number(to)];
   if (!(first >= 1 && first <= last && last <= 16)) {
-    args.refuseValue("channel", "channels from 1 to 16, as in 1,3-5", item);
+    args.refuseValue(option, "channels from 1 to 16, as in 1,3-5", item);
   }
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }

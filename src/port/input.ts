@@ -14,6 +14,7 @@ import type { InputConnection, InputLink } from "./driver.ts";
 import { Emitter, type ListenOptions } from "./emitter.ts";
 import type { InputEvents, PortEvent, PortState } from "./events.ts";
 import { HeldEvents } from "./held_events.ts";
+import type { InputTap } from "./input_tap.ts";
 import { IteratorBuffer, sysexBytes } from "./iterator_buffer.ts";
 import type { CollectOptions, Input, InputOptions, WaitOptions } from "./ports.ts";
 import { TimedScanner } from "./timed_scanner.ts";
@@ -42,6 +43,8 @@ export class InputPort implements Input {
     receive: (bytes, time) => this.#decode(bytes, time),
     overflow: (dropped) => this.#missed(dropped),
   });
+  /** The list is replaced, never changed, so a tap may remove itself. */
+  #taps: readonly InputTap[] = [];
   #lastTime = -Infinity;
   /** When bytes last came that left a message unfinished. */
   #unfinishedAt = -Infinity;
@@ -71,9 +74,13 @@ export class InputPort implements Input {
         const { driver, query } = setup;
         return port ? driver.openInput?.(port, link) : driver.createInput?.(query, link);
       },
+      attach: (connection) => {
+        for (const tap of this.#taps) tap.connected?.(connection);
+      },
       disconnected: (error, isFinal) =>
         this.#deferred.run(() => {
           this.#decoder.end();
+          for (const tap of this.#taps) tap.interrupted?.();
           this.#pass(() => this.#disconnected(error, isFinal));
         }),
       reconnected: () =>
@@ -139,6 +146,14 @@ export class InputPort implements Input {
     return iterator;
   }
 
+  /** Gives a function that removes the tap. */
+  addTap(tap: InputTap): () => void {
+    this.#taps = [...this.#taps, tap];
+    const { connection } = this.#lifecycle;
+    if (connection !== undefined) tap.connected?.(connection);
+    return () => this.#taps = this.#taps.filter((other) => other !== tap);
+  }
+
   close(): Promise<void> {
     return this.#close();
   }
@@ -174,6 +189,7 @@ export class InputPort implements Input {
       this.#unfinishedAt = time;
     }
     for (const message of messages) {
+      for (const tap of this.#taps) tap.receive?.(message, time);
       if (this.#closed !== undefined) return;
       const event = { message, time, port: this.name };
       if (this.#heldEvents.isOpen) this.#deliver(event);
@@ -184,6 +200,7 @@ export class InputPort implements Input {
   /** Bytes are missing here, so those before must not be decoded together with those after. */
   #missed(dropped: number): void {
     this.#decoder.reset();
+    for (const tap of this.#taps) tap.interrupted?.();
     this.#pass(() => this.#gap(dropped));
   }
 

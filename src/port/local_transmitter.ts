@@ -1,5 +1,6 @@
 import { type Wire, wireBytes } from "../message/packed.ts";
 import { Job } from "../schedule/job.ts";
+import type { Sender } from "../schedule/merger.ts";
 import { OutputQueue } from "../schedule/output_queue.ts";
 import type { SinkSettings } from "../schedule/pacer.ts";
 import type { Task } from "../schedule/task.ts";
@@ -27,12 +28,16 @@ export class LocalTransmitter implements Transmitter {
     return this.#queue.queued;
   }
 
+  get isBehind(): boolean {
+    return this.#queue.isBehind;
+  }
+
   get queuedBytes(): number {
     return this.#queue.queuedBytes;
   }
 
-  submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task {
-    const job = new Job(this.#queue, wire, time, duration, isTimed);
+  submit(wire: Wire, time: number, duration: number, isTimed: boolean, sender?: Sender): Task {
+    const job = new Job(this.#queue, wire, time, duration, isTimed, sender);
     this.#queue.add(job);
     return job;
   }

@@ -1,5 +1,4 @@
 import { waitOnClock } from "../clock/virtual_clock.ts";
-import { checkBytes } from "../codec/check.ts";
 import { Decoder, DEFAULT_MAX_SYSEX_BYTES } from "../codec/decoder.ts";
 import { badNumber, checkBoolean, checkDuration, quote } from "../message/check.ts";
 import { MidiError } from "../message/midi_error.ts";
@@ -21,7 +20,7 @@ import { waitOnPort } from "./wait_for.ts";
 const LONGEST_SYSEX = DEFAULT_MAX_SYSEX_BYTES + 2;
 
 /** The messages that raw bytes stand for. It throws unless every byte belongs to a whole one. */
-function decodeWhole(bytes: Uint8Array | readonly number[]): Message[] {
+function decodeWhole(bytes: Uint8Array): Message[] {
   const decoder = new Decoder({
     // The output has a limit of its own, with a better error.
     maxSysexBytes: 2 ** 30,
@@ -31,7 +30,7 @@ function decodeWhole(bytes: Uint8Array | readonly number[]): Message[] {
       );
     },
   });
-  const messages = decoder.decode(checkBytes("send", bytes));
+  const messages = decoder.decode(bytes);
   decoder.end();
   return messages;
 }
@@ -96,8 +95,13 @@ export class OutputPort implements Output {
     return this.#closed === undefined ? this.#lifecycle.state : "closed";
   }
 
+  /** Where a route sends to. */
+  get routeTarget(): { transmitter: Transmitter; maxSysexBytes: number } {
+    return { transmitter: this.#transmitter, maxSysexBytes: this.#maxSysexBytes };
+  }
+
   send(
-    message: Message | readonly Message[] | Uint8Array | readonly number[],
+    message: Message | readonly Message[] | Uint8Array,
     options: SendOptions = {},
   ): Task {
     if (typeof options !== "object" || options === null) {
@@ -110,8 +114,13 @@ export class OutputPort implements Output {
     if (!Array.isArray(message) && !(message instanceof Uint8Array)) {
       return this.#submit(toWire("send", message as Message), at, duration);
     }
-    const isBytes = message instanceof Uint8Array || typeof message[0] === "number";
-    const messages: Message[] = isBytes ? decodeWhole(message) : message;
+    if (Array.isArray(message) && typeof message[0] === "number") {
+      throw new TypeError(
+        "Cannot send an array of numbers as it is no MIDI message: write send(Uint8Array.of(0x90, 60, 100)), " +
+          "or make messages of the bytes with new Decoder().decode()",
+      );
+    }
+    const messages: Message[] = message instanceof Uint8Array ? decodeWhole(message) : message;
     return this.#submitAll(Array.from(messages, (each) => toWire("send", each)), at, duration);
   }
 

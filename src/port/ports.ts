@@ -118,7 +118,7 @@ export interface Output extends Port<OutputEvents> {
    * malformed, too long or past the queue's limit, it throws and sends none.
    */
   send(
-    message: Message | readonly Message[] | Uint8Array | readonly number[],
+    message: Message | readonly Message[] | Uint8Array,
     options?: SendOptions,
   ): Task;
   /** Plays a note or a chord, and ends it. If a key sounds already, that note is ended first. */

@@ -1,8 +1,11 @@
 import { type Clock, systemClock } from "../clock/clock.ts";
 import { waitOnClock } from "../clock/virtual_clock.ts";
-import { checkFunction, checkOptions, quote } from "../message/check.ts";
+import { checkFunction, checkOptions, quote, show } from "../message/check.ts";
 import { MidiError } from "../message/midi_error.ts";
-import { closeScheduler, Scheduler } from "../schedule/scheduler.ts";
+import { type LinkSetup, OPEN_ROUTE_LINK, openLocalLink, type RouteLink } from "../route/link.ts";
+import type { Route, RouteOptions } from "../route/options.ts";
+import { OpenRoute } from "../route/route.ts";
+import { closeScheduler, runnerOf, Scheduler } from "../schedule/scheduler.ts";
 import {
   ClosedPortError,
   LostPortError,
@@ -56,7 +59,10 @@ export class MidiSystem implements AsyncDisposable {
   readonly clock: Clock;
   /** Schedules messages and functions on that clock. */
   readonly scheduler: Scheduler;
-  readonly #driver: Driver & { [ON_UNHEARD_LOSS]?(): void };
+  readonly #driver: Driver & {
+    [ON_UNHEARD_LOSS]?(): void;
+    [OPEN_ROUTE_LINK]?(setup: LinkSetup): RouteLink;
+  };
   readonly #directory: Directory;
   readonly #events = new Emitter<SystemEvents>(
     ["portAdded", "portRemoved", "error"],
@@ -65,6 +71,7 @@ export class MidiSystem implements AsyncDisposable {
     () => this.#updateKeepAlive(),
   );
   readonly #ports = new Map<AnyLifecycle, Input | Output>();
+  readonly #routes = new Set<OpenRoute>();
   readonly #finder: Finder;
   #failure: Error | undefined;
   #closed: Promise<void> | undefined;
@@ -127,6 +134,24 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   /**
+   * Passes what arrives on `input` on to `output`, filtered and changed as `options` say. Between
+   * native ports it runs on the real-time thread, and never waits for the script. It lasts until
+   * it or one of its ports is closed.
+   */
+  route(input: Input, output: Output, options: RouteOptions = {}): Route {
+    this.#checkUsable("create a route");
+    const from = this.#ownPort(input, InputPort, "first argument must be an input");
+    const to = this.#ownPort(output, OutputPort, "second argument must be an output");
+    return new OpenRoute(from, to, options, {
+      report: this.#report,
+      routes: this.#routes,
+      openLink: (setup) =>
+        this.#driver[OPEN_ROUTE_LINK]?.(setup) ??
+          openLocalLink(runnerOf(this.scheduler).timers, setup),
+    });
+  }
+
+  /**
    * Adds a listener, and gives a function that removes it. One for ports that come or go keeps the
    * script alive.
    */
@@ -167,6 +192,20 @@ export class MidiSystem implements AsyncDisposable {
       this.#events.removeAll();
     }
     for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
+  #ownPort<Port extends InputPort | OutputPort>(
+    port: unknown,
+    kind: new (...args: never[]) => Port,
+    rule: string,
+  ): Port {
+    if (port instanceof kind && port.scheduler === this.scheduler) return port;
+    const received = port instanceof InputPort || port instanceof OutputPort
+      ? `the ${port instanceof InputPort ? "input" : "output"} ${quote(port.name)}`
+      : show(port);
+    throw new TypeError(
+      `Cannot create a route as its ${rule} that this system has opened: received ${received}`,
+    );
   }
 
   async #list(direction: Direction): Promise<PortInfo[]> {

@@ -1,7 +1,7 @@
 import { Controller } from "../message/names.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
 import type { Job } from "./job.ts";
-import { endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
+import { endsAllNotes, endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
 
 /** The keys and pedals that one destination has been told to hold down. */
 export class HeldNotes {
@@ -41,7 +41,7 @@ export class HeldNotes {
       else this.#pedals.delete(packControl(nibble, controller));
     } else if (controller === Controller.resetAllControllers) {
       for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
-    } else if (controller === Controller.allSoundOff || controller >= Controller.allNotesOff) {
+    } else if (endsAllNotes(controller)) {
       for (const [key, job] of this.#keys) {
         if ((key & 0x0f) === nibble && job?.isNote === false) this.forget(key);
       }

@@ -1,6 +1,7 @@
 import { checkDuration, checkTime } from "../message/check.ts";
 import type { Wire } from "../message/packed.ts";
 import { startsNote } from "./keys.ts";
+import type { Sender } from "./merger.ts";
 import type { Task } from "./task.ts";
 import { type Entry, NOT_QUEUED } from "./task_queue.ts";
 
@@ -52,6 +53,8 @@ export class Job implements Entry, QueuedTask {
   readonly duration: number;
   /** Whether the caller gave a time. If not, the message is sent at once. */
   readonly isTimed: boolean;
+  /** Absent for what the script itself sends. */
+  readonly sender: Sender | undefined;
   phase: Phase = WAITING;
   order = 0;
   position = NOT_QUEUED;
@@ -59,12 +62,20 @@ export class Job implements Entry, QueuedTask {
   place = 0;
   hasFallenDue = false;
 
-  constructor(carrier: Carrier, wire: Wire, time: number, duration: number, isTimed: boolean) {
+  constructor(
+    carrier: Carrier,
+    wire: Wire,
+    time: number,
+    duration: number,
+    isTimed: boolean,
+    sender?: Sender,
+  ) {
     this.carrier = carrier;
     this.wire = wire;
     this.at = this.time = time;
     this.duration = duration;
     this.isTimed = isTimed;
+    this.sender = sender;
   }
 
   /** Whether it is a note with a duration. Any other job is called plain. */

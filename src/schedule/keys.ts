@@ -3,12 +3,20 @@ import { Controller } from "../message/names.ts";
 import type { Wire } from "../message/packed.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
 
+/** A packed pitch bend of 0 on channel 1. */
+export const CENTRED_BEND = 0x4000e0;
+
 export function startsNote(wire: Wire): boolean {
   return typeof wire === "number" && (wire & 0xf0) === 0x90 && wire > 0xffff;
 }
 
 export function endsNote(wire: Wire): boolean {
   return typeof wire === "number" && (wire & 0xe0) === 0x80 && !startsNote(wire);
+}
+
+/** Whether a channel mode message ends every note of its channel. */
+export function endsAllNotes(controller: number): boolean {
+  return controller === Controller.allSoundOff || controller >= Controller.allNotesOff;
 }
 
 /** Whether a message ends a note, lifts a pedal or silences a channel. */

@@ -5,6 +5,7 @@ import { Fifo } from "./fifo.ts";
 import { type Carrier, Job, OVER, SOUNDING, WAITING } from "./job.ts";
 import { JobSet } from "./job_set.ts";
 import { endsNote, isRelease, keyOf, silenceAll, startsNote } from "./keys.ts";
+import { Merger } from "./merger.ts";
 import { Pacer, RETRY_MS, type Sink } from "./pacer.ts";
 import { NoteEnds } from "./note_ends.ts";
 import { HeldNotes } from "./held_notes.ts";
@@ -30,6 +31,7 @@ export class OutputQueue implements Carrier {
   readonly #spaced = new SpacedJobs();
   readonly #pacer = new Pacer();
   readonly #heldNotes = new HeldNotes();
+  readonly #merger = new Merger((packed) => this.#pacer.push(packed));
   readonly #drains = new Drains();
   readonly #retry: Entry = { time: 0, order: 0, position: NOT_QUEUED, fire: () => this.flush() };
   readonly #jobs = new JobSet();
@@ -216,6 +218,7 @@ export class OutputQueue implements Carrier {
 
   #takeReleases(includesPlain: boolean): number[] {
     this.#endedEarly.clear();
+    if (includesPlain) this.#merger.forgetHolders();
     const { jobs, releases } = this.#heldNotes.take(includesPlain);
     for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
     return releases;
@@ -264,8 +267,12 @@ export class OutputQueue implements Carrier {
       return this.#retire(job);
     }
     if (startsNote(wire)) this.#makeWayFor(job);
-    else if (endsNote(wire) && !this.#takePlainEnd(keyOf(wire))) return this.#retire(job);
-    if (typeof wire === "number") this.#heldNotes.track(wire, job);
+    if (typeof wire === "number") {
+      const isNeeded = this.#merger.admit(job, wire, this.#heldNotes) &&
+        (!endsNote(wire) || this.#takePlainEnd(keyOf(wire)));
+      if (!isNeeded) return this.#retire(job);
+      this.#heldNotes.track(wire, job);
+    }
     this.#pacer.push(wire);
     if (job.gap > 0) this.#spaced.startWriting(job);
     if (isNote) job.phase = SOUNDING;

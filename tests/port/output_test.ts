@@ -146,14 +146,19 @@ Deno.test("send takes the bytes of whole messages, and nothing less", async () =
     [0x90, 60],
     [60, 100],
     [0x90, 60, 100, 0xf0, 1],
-    [0x90, 60, 256],
     [0x90, 60, 128],
     [0xf4],
   ];
-  for (const bytes of wrong) assertThrows(() => t.output.send(bytes), RangeError, "Cannot send");
-  assertThrows(() => t.output.send([0xf8, on]), TypeError, "bytes[1]");
+  for (const bytes of wrong) {
+    assertThrows(() => t.output.send(Uint8Array.from(bytes)), RangeError, "Cannot send");
+  }
+  assertThrows(
+    () => t.output.send([0x90, 60, 100]),
+    TypeError,
+    "send(Uint8Array.of(0x90, 60, 100))",
+  );
   assertThrows(() => t.output.send([on, 0xf8]), TypeError, "no MIDI message");
-  t.output.send([0x90, 60, 100]);
+  t.output.send(Uint8Array.of(0x90, 60, 100));
   t.output.send(Uint8Array.of(0xf0, 1, 0xf7, 0xf0, 2, 0xf7), { gap: 5 });
   await t.output.close();
   assertEquals(timed(t.events), [[0, on], [0, a], [5, b], [5, end]]);

@@ -171,7 +171,7 @@ check("past the queue limit send throws, and clear makes room", ({ output }) => 
 });
 
 check("wrong arguments throw at the call", async ({ midi, input, output }) => {
-  assertThrows(() => output.send(0x90), TypeError, "no MIDI message");
+  assertThrows(() => output.send([0x90, 60, 100]), TypeError, "no MIDI message");
   assertThrows(() => output.send(on, 100), TypeError, "{ at }");
   assertThrows(() => output.send(on, { at: NaN }), RangeError, "at must be");
   assertThrows(() => output.playNote(on), TypeError, "duration");

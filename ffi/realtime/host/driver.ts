@@ -16,12 +16,14 @@ import {
   type OnDroppedAtExit,
   type Transmitter,
 } from "../../../src/port/transmitter.ts";
+import { type LinkSetup, OPEN_ROUTE_LINK, type RouteLink } from "../../../src/route/link.ts";
 import { silenceAll } from "../../../src/schedule/keys.ts";
 import type { HostBackend, NativePort } from "../shared/backend.ts";
 import type { Notice } from "../shared/layout.ts";
 import type { ExitSteps, ExitWatch } from "../shared/system.ts";
 import { HostInputs } from "./inputs.ts";
 import { HostOutputs, type NativeOutput } from "./outputs.ts";
+import { HostRoutes } from "./routes.ts";
 import type { RealTimeThread } from "./thread.ts";
 import { inTurn, isTurnUnderWay, type TurnTaker, turnTakers } from "./turns.ts";
 
@@ -34,6 +36,7 @@ export class NativeDriver implements Driver, TurnTaker {
   readonly #thread: RealTimeThread;
   readonly #inputs: HostInputs;
   readonly #outputs: HostOutputs;
+  readonly #routes: HostRoutes;
   readonly #exit: ExitWatch;
   readonly #open = new Map<NativePort, PortLink>();
   readonly #ticker: ReturnType<typeof setInterval>;
@@ -51,7 +54,8 @@ export class NativeDriver implements Driver, TurnTaker {
   ) {
     this.#backend = backend;
     this.#thread = thread;
-    this.#inputs = new HostInputs(thread);
+    this.#routes = new HostRoutes(thread);
+    this.#inputs = new HostInputs(thread, this.#routes);
     this.#outputs = new HostOutputs(thread);
     this.#exit = watchExit({
       endNotes: () => thread.command({ op: "endNotes" }),
@@ -79,11 +83,7 @@ export class NativeDriver implements Driver, TurnTaker {
 
   async openInput(target: DriverPort | string, link: InputLink): Promise<InputConnection> {
     const port = await this.#openPort("input", target, link);
-    const detach = await this.#inputs.attach(port.token, link);
-    return {
-      flush: () => this.#inputs.flush(),
-      close: () => detach().then(() => this.#closePort(port)),
-    };
+    return await this.#inputs.attach(port.token, link, () => this.#closePort(port));
   }
 
   async openOutput(target: DriverPort | string, link: PortLink): Promise<NativeOutput> {
@@ -107,6 +107,10 @@ export class NativeDriver implements Driver, TurnTaker {
 
   [CREATE_TRANSMITTER](onDropped: OnDroppedAtExit): Transmitter {
     return this.#outputs.createTransmitter(onDropped);
+  }
+
+  [OPEN_ROUTE_LINK](setup: LinkSetup): RouteLink {
+    return this.#routes.open(setup);
   }
 
   [ON_UNHEARD_LOSS](): void {
@@ -165,6 +169,7 @@ export class NativeDriver implements Driver, TurnTaker {
 
   #hear(notice: Notice): void {
     if (notice === "input") return this.#inputs.takeTurn();
+    if (notice.kind === "routeTrouble") this.#routes.setups.get(notice.route)?.report(notice.text);
     if (notice.kind !== "trouble") return;
     const { direction, port, text, isLost } = notice;
     const link = (direction === "input" ? this.#inputs : this.#outputs).links.get(port);

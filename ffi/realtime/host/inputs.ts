@@ -1,15 +1,22 @@
 import { clearImmediate, setImmediate } from "node:timers";
-import type { InputLink } from "../../../src/port/driver.ts";
+import type { InputConnection, InputLink } from "../../../src/port/driver.ts";
+import type { HostRoutes } from "./routes.ts";
 import type { RealTimeThread } from "./thread.ts";
-import { Arrival, Word } from "../shared/layout.ts";
+import { Arrival, nextId, Word } from "../shared/layout.ts";
 
 /** A flood must leave timers and `for await` loops their turn. */
 const MAX_RECORDS_A_TURN = 2048;
+
+/** An open input, and the number by which the real-time thread knows it. */
+export interface NativeInput extends InputConnection {
+  readonly id: number;
+}
 
 /** Hands what the real-time thread has received to the inputs that it is for. */
 export class HostInputs {
   readonly links = new Map<number, InputLink>();
   readonly #thread: RealTimeThread;
+  readonly #routes: HostRoutes;
   readonly #short = new Uint8Array(4);
   readonly #shortWord = new Int32Array(this.#short.buffer);
   readonly #shorts = [0, 1, 2, 3].map((length) => this.#short.subarray(0, length));
@@ -17,18 +24,24 @@ export class HostInputs {
   #nextTurn: ReturnType<typeof setImmediate> | undefined;
   #isReading = false;
 
-  constructor(thread: RealTimeThread) {
+  constructor(thread: RealTimeThread, routes: HostRoutes) {
+    this.#routes = routes;
     this.#thread = thread;
   }
 
-  /** Starts to read an input. Gives a function that stops, after which it may be freed. */
-  async attach(token: unknown, link: InputLink): Promise<() => Promise<void>> {
-    const input = this.#lastId = (this.#lastId + 1) % 2 ** 24;
+  /** Starts to read an input. Closing it calls `free` once the thread has stopped reading. */
+  async attach(token: unknown, link: InputLink, free: () => Promise<void>): Promise<NativeInput> {
+    const input = this.#lastId = nextId(this.#lastId, this.links);
     this.links.set(input, link);
     await this.#thread.ask({ op: "attachInput", input, token });
-    return async () => {
-      this.links.delete(input);
-      await this.#thread.ask({ op: "detachInput", input });
+    return {
+      id: input,
+      flush: () => this.#read(Infinity),
+      close: async () => {
+        this.links.delete(input);
+        await this.#thread.ask({ op: "detachInput", input });
+        await free();
+      },
     };
   }
 
@@ -42,11 +55,6 @@ export class HostInputs {
     }
   };
 
-  /** Hands over all that has arrived so far. */
-  flush(): void {
-    this.#read(Infinity);
-  }
-
   close(): void {
     clearImmediate(this.#nextTurn);
   }
@@ -59,6 +67,11 @@ export class HostInputs {
     const now = performance.now();
     try {
       for (let count = 0, record; count < maxRecords && (record = arrivals.read(end)); count++) {
+        if (record.kind === Arrival.toMap) {
+          const { port, payload, packed, word } = record;
+          this.#routes.setups.get(port)?.toMap(payload ?? packed, word, record.time);
+          continue;
+        }
         const link = this.links.get(record.port);
         // The two clocks agree to a microsecond, which must not put a message in the future.
         const time = Math.min(record.time, now);

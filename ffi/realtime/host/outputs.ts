@@ -119,23 +119,24 @@ export class HostOutputs {
   }
 }
 
-class RemoteTransmitter implements Transmitter {
+/** The script's handle on an output's queue on the real-time thread. */
+export class RemoteTransmitter implements Transmitter {
   readonly #outputs: HostOutputs;
   readonly #thread: RealTimeThread;
-  readonly #id: number;
+  readonly id: number;
 
   constructor(outputs: HostOutputs, output: number) {
     this.#outputs = outputs;
     this.#thread = outputs.thread;
-    this.#id = output;
+    this.id = output;
   }
 
   get queued(): number {
-    return this.#thread.shared.jobsOf(this.#id);
+    return this.#thread.shared.jobsOf(this.id);
   }
 
   get queuedBytes(): number {
-    return this.#thread.shared.bytesOf(this.#id);
+    return this.#thread.shared.bytesOf(this.id);
   }
 
   checkSharedRoom(count: number): void {
@@ -143,16 +144,16 @@ class RemoteTransmitter implements Transmitter {
   }
 
   submit(wire: Wire, time: number, duration: number, isTimed: boolean): Task {
-    return this.#outputs.submit(this.#id, wire, time, duration, isTimed);
+    return this.#outputs.submit(this.id, wire, time, duration, isTimed);
   }
 
   async drain(): Promise<void> {
-    await this.#thread.ask({ op: "drain", output: this.#id });
+    await this.#thread.ask({ op: "drain", output: this.id });
   }
 
   /** It blocks, so that the queue is empty and every `cancel` false when it returns. */
   clear(isPanic: boolean): void {
-    this.#thread.command({ op: isPanic ? "panic" : "clear", output: this.#id });
+    this.#thread.command({ op: isPanic ? "panic" : "clear", output: this.id });
   }
 
   async attach(connection: NativeOutput, settings: SinkSettings): Promise<void> {
@@ -160,24 +161,24 @@ class RemoteTransmitter implements Transmitter {
     const bytesPerSecond = settings.bytesPerSecond === Infinity
       ? undefined
       : settings.bytesPerSecond;
-    this.#outputs.links.set(this.#id, link);
+    this.#outputs.links.set(this.id, link);
     await this.#thread.ask({
       op: "attachOutput",
-      output: this.#id,
+      output: this.id,
       token,
       settings: { ...settings, bytesPerSecond, pieceBytes },
     });
   }
 
   async detach(isLost: boolean): Promise<void> {
-    await this.#thread.ask({ op: "detachOutput", output: this.#id, isLost });
+    await this.#thread.ask({ op: "detachOutput", output: this.id, isLost });
   }
 
   takeDropped(): Promise<number> {
-    return this.#thread.ask({ op: "takeDropped", output: this.#id });
+    return this.#thread.ask({ op: "takeDropped", output: this.id });
   }
 
   dispose(): void {
-    this.#outputs.removeOutput(this.#id);
+    this.#outputs.removeOutput(this.id);
   }
 }

@@ -1,6 +1,7 @@
 // The memory that the script's thread (the host) and the real-time thread (the worker) share, and
 // what they say to each other.
 import type { Direction } from "../../../src/port/driver.ts";
+import type { Rules } from "../../../src/route/options.ts";
 import type { SinkSettings } from "../../../src/schedule/pacer.ts";
 import { Ring } from "./ring.ts";
 import type { WakeToken } from "./system.ts";
@@ -37,9 +38,22 @@ const COMMAND_RING_BYTES = 2 * 2 ** 20;
 const INPUT_RING_BYTES = 8 * 2 ** 20;
 
 /** Records from the host to the worker. */
-export const Command = { send: 1, sendTimed: 2, cancel: 3, request: 4 } as const;
+export const Command = {
+  send: 1,
+  sendTimed: 2,
+  cancel: 3,
+  request: 4,
+  mapped: 5,
+  endMapped: 6,
+} as const;
 /** Records from the worker to the host. */
-export const Arrival = { short: 1, long: 2, overflow: 3 } as const;
+export const Arrival = { short: 1, long: 2, overflow: 3, toMap: 4 } as const;
+
+/** The next number for an input or a route. A record has 24 bits for it, so the numbers go round. */
+export function nextId(last: number, inUse: ReadonlyMap<number, unknown>): number {
+  do last = (last + 1) % 2 ** 24; while (inUse.has(last));
+  return last;
+}
 
 /** The rare commands, which cross as JSON. Ports go by their numbers. */
 export type Request =
@@ -49,6 +63,10 @@ export type Request =
   | { op: "detachOutput"; output: number; isLost: boolean }
   | { op: "attachInput"; input: number; token: unknown }
   | { op: "detachInput"; input: number }
+  | { op: "addRoute"; route: number; output: number; rules: Rules; maxSysexBytes: number }
+  | { op: "connectRoute"; route: number; input: number }
+  | { op: "updateRoute"; route: number; rules: Rules }
+  | { op: "releaseRoute" | "removeRoute"; route: number }
   | { op: "endNotes" | "suspendForExit" | "resume" | "stop" };
 
 /** How an output is fed. `bytesPerSecond` is absent for no pacing, as JSON has no infinity. */
@@ -64,6 +82,7 @@ export type Notice =
   /** Nothing is left to send of the commands up to this place in their ring. */
   | { kind: "idle"; commandsRead: number }
   | { kind: "reply"; id: number; value: number }
+  | { kind: "routeTrouble"; route: number; text: string }
   | { kind: "trouble"; direction: Direction; port: number; text: string; isLost: boolean };
 
 /** What the worker is started with. */

@@ -9,9 +9,12 @@ import { WorkerInputs } from "./inputs.ts";
 import type { WorkerOutput } from "./output.ts";
 import { WorkerOutputs } from "./outputs.ts";
 import type { Post } from "./reporter.ts";
+import { WorkerRoutes } from "./routes.ts";
 import { Sleeper } from "./sleeper.ts";
 
 const POLL_MS = 1;
+/** What is played through must be passed on within the audio period in which it came. */
+const ROUTE_POLL_MS = 0.5;
 /** Waking is most of what an idle script costs, so inputs that have fallen silent are read less. */
 const SLOW_POLL_AFTER_MS = 5000;
 const SLOW_POLL_MS = 5;
@@ -34,6 +37,7 @@ export class Engine {
   readonly #sleeper: Sleeper;
   readonly #outputs: WorkerOutputs;
   readonly #inputs: WorkerInputs;
+  readonly #routes: WorkerRoutes;
   readonly #exit: WorkerExit;
   /** Steps that wait for the backend. Each is tried every millisecond until it gives true. */
   readonly #pending: (() => boolean)[] = [];
@@ -50,6 +54,7 @@ export class Engine {
     this.#sleeper = new Sleeper(shared.commands, clock, timing);
     this.#outputs = new WorkerOutputs(shared, backend, clock, post);
     this.#inputs = new WorkerInputs(shared, backend, post);
+    this.#routes = new WorkerRoutes(this.#outputs, shared.arrivals, post);
     this.#exit = new WorkerExit(shared, this.#outputs, clock);
   }
 
@@ -99,9 +104,13 @@ export class Engine {
       // A step may add another.
       for (const step of this.#pending.splice(0)) if (!step()) this.#pending.push(step);
     }
-    const isSlow = this.#pending.length === 0 &&
-      now > this.#inputs.lastArrival + SLOW_POLL_AFTER_MS;
-    this.#nextPoll = hasMore ? now : now + (isSlow ? SLOW_POLL_MS : POLL_MS);
+    this.#nextPoll = hasMore ? now : now + this.#pollInterval(now);
+  }
+
+  #pollInterval(now: number): number {
+    if (!this.#routes.isEmpty) return ROUTE_POLL_MS;
+    const isSilent = now > this.#inputs.lastArrival + SLOW_POLL_AFTER_MS;
+    return isSilent && this.#pending.length === 0 ? SLOW_POLL_MS : POLL_MS;
   }
 
   #sleep(now: number, wake: number): void {
@@ -136,6 +145,8 @@ export class Engine {
         Atomics.store(this.#shared.control, Word.answer, value);
         this.#shared.signal(Word.acknowledged, id);
       });
+    } else if (record.kind === Command.mapped || record.kind === Command.endMapped) {
+      this.#routes.accept(record);
     } else {
       this.#outputs.accept(record, now);
     }
@@ -168,6 +179,21 @@ export class Engine {
         break;
       case "detachInput":
         this.#inputs.detach(request.input);
+        break;
+      case "addRoute":
+        this.#routes.add(request.route, request.output, request.rules, request.maxSysexBytes);
+        break;
+      case "connectRoute":
+        this.#routes.connect(request.route, this.#inputs.routesOf(request.input));
+        break;
+      case "updateRoute":
+        this.#routes.get(request.route)?.update(request.rules);
+        break;
+      case "releaseRoute":
+        this.#routes.get(request.route)?.release();
+        break;
+      case "removeRoute":
+        this.#routes.remove(request.route);
         break;
       case "endNotes":
         this.#exit.endNotes();

@@ -2,32 +2,45 @@ import type { InputSink, PortReporter, Reader, ThreadBackend } from "../shared/b
 import { Arrival, type Shared, Word } from "../shared/layout.ts";
 import type { Ring } from "../shared/ring.ts";
 import { portReporter, type Post } from "./reporter.ts";
+import { InputRoutes } from "./routes.ts";
 
 /** Writes what one input receives into the ring that the host reads. */
 class WorkerInput implements InputSink {
   readonly id: number;
   readonly reader: Reader;
-  readonly report: PortReporter["report"];
-  readonly lost: PortReporter["lost"];
+  readonly routes = new InputRoutes();
   lastArrival = -Infinity;
   readonly #arrivals: Ring;
+  readonly #reporter: PortReporter;
   /** Messages that are missing, and of which the host has not been told. */
   #dropped = 0;
 
   constructor(id: number, arrivals: Ring, post: Post, open: (sink: InputSink) => Reader) {
     this.id = id;
     this.#arrivals = arrivals;
-    ({ report: this.report, lost: this.lost } = portReporter(post, "input", id));
+    this.#reporter = portReporter(post, "input", id);
     this.reader = open(this);
   }
 
   receive(bytes: Uint8Array, length: number, time: number): void {
     this.lastArrival = time;
     if (!this.tellDropped() || !this.#write(bytes, length, time)) this.#dropped++;
+    if (this.routes.pipelines.length > 0) this.routes.receive(bytes.subarray(0, length), time);
   }
+
+  readonly report = (text: string): void => {
+    this.#reporter.report(text);
+    this.routes.interrupt();
+  };
+
+  readonly lost = (text: string): void => {
+    this.#reporter.lost(text);
+    this.routes.interrupt();
+  };
 
   overflow(dropped: number): void {
     this.#dropped += dropped;
+    this.routes.interrupt();
   }
 
   /** Marks the gap in the stream, as soon as there is room. False while there is none. */
@@ -55,6 +68,7 @@ export class WorkerInputs {
   readonly #post: Post;
   #inputs: WorkerInput[] = [];
   #hasPolled = false;
+  #toldUpTo = 0;
 
   constructor(shared: Shared, backend: ThreadBackend, post: Post) {
     this.#shared = shared;
@@ -78,7 +92,12 @@ export class WorkerInputs {
     this.#set([...this.#inputs, new WorkerInput(id, this.#shared.arrivals, this.#post, open)]);
   }
 
+  routesOf(id: number): InputRoutes | undefined {
+    return this.#inputs.find((input) => input.id === id)?.routes;
+  }
+
   detach(id: number): void {
+    this.routesOf(id)?.interrupt();
     this.#inputs.find((input) => input.id === id)?.reader.close?.();
     this.#set(this.#inputs.filter((input) => input.id !== id));
   }
@@ -89,18 +108,21 @@ export class WorkerInputs {
 
   /** Reads the inputs that are polled, or else the others. Says whether more is waiting. */
   read(now: number, isPolled: boolean): boolean {
-    const { arrivals, control } = this.#shared;
-    const written = arrivals.written;
     let hasMore = false;
     for (const input of this.#inputs) {
       if (input.reader.isPolled !== isPolled) continue;
       hasMore = input.reader.read(now) || hasMore;
       input.tellDropped();
     }
-    if (arrivals.written !== written && Atomics.exchange(control, Word.inputSignalled, 1) === 0) {
-      this.#post("input");
-    }
+    this.#tellHost();
     return hasMore;
+  }
+
+  #tellHost(): void {
+    const { arrivals, control } = this.#shared;
+    if (arrivals.written === this.#toldUpTo) return;
+    this.#toldUpTo = arrivals.written;
+    if (Atomics.exchange(control, Word.inputSignalled, 1) === 0) this.#post("input");
   }
 
   #set(inputs: WorkerInput[]): void {

@@ -1,0 +1,1 @@
+export type { Route, RouteOptions } from "./options.ts";
