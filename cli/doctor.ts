@@ -1,5 +1,4 @@
 import type { NativeMidiSystem, RtMidiApi } from "../ffi/mod.ts";
-import { commandsOf } from "../ffi/os/remedy.ts";
 import { MidiError, noteOff } from "../mod.ts";
 import type { Arguments, Command } from "./shell/arguments.ts";
 import { apiOf, isThrough, JSON_OPTION, openMidi, SYSTEM_OPTIONS } from "./shell/midi.ts";
@@ -92,10 +91,8 @@ async function checkApis(args: Arguments, apis: readonly RtMidiApi[]): Promise<C
     try {
       midi = await openMidi(args, api);
     } catch (error) {
-      const code = error instanceof MidiError ? error.code : undefined;
-      const fix = code === "permissionDenied"
-        ? rerunCommand()
-        : commandFor(commandsOf(error as Error));
+      const { code, commands = [] }: Partial<MidiError> = error instanceof MidiError ? error : {};
+      const fix = code === "permissionDenied" ? rerunCommand() : commandFor(commands);
       const check = { status: "failed", description: messageOf(error), fix } as const;
       // Any other fault is the same for every API.
       if (code !== "backendUnavailable") return [{ name: "rtmidi", ...check }];

@@ -1,14 +1,13 @@
-const commands = new WeakMap<Error, readonly string[]>();
+import type { MidiError } from "../../src/message/midi_error.ts";
 
-/** Notes the shell commands that mend what `error` tells of, so that `doctor` need not read it. */
+/** Sets `commands` on an error. The text names them already, so they are not printed with it. */
 export function withCommands<Failure extends Error>(
   error: Failure,
-  remedies: readonly string[],
+  commands: readonly string[],
 ): Failure {
-  commands.set(error, remedies);
-  return error;
+  return Object.defineProperty(error, "commands", { value: commands, configurable: true });
 }
 
 export function commandsOf(error: Error): readonly string[] {
-  return commands.get(error) ?? [];
+  return (error as MidiError).commands ?? [];
 }

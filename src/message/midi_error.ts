@@ -39,6 +39,8 @@ const coded = new WeakSet<object>();
 export class MidiError extends Error {
   /** What went wrong. */
   readonly code: MidiErrorCode;
+  /** Shell commands of which one may mend it, such as those that install a missing library. */
+  declare readonly commands?: readonly string[];
 
   /** Makes an error, for example in a `Driver` of your own. */
   constructor(code: MidiErrorCode, message: string, options?: ErrorOptions) {

@@ -47,6 +47,7 @@ export function nativeRoutes({ label, test, openCables }) {
     await hears([], [noteOn(2, 60, 0), controlChange(4, 64, 0)]);
     midi.route(keys, synth);
     await hears([noteOn(1, 64, 1)], [noteOn(1, 64, 1)]);
+    await keyboard.close();
     await keys.close();
     await hears([], [noteOn(1, 64, 0)]);
   });
