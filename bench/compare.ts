@@ -35,13 +35,18 @@ export function liveBytes(): number {
 
 /** Compiles a C file of bench/native/ into a shared library in a temporary folder. */
 export function compile(name: string, ...flags: string[]): string {
+  return compileProgram(name, "-shared", "-fPIC", ...flags);
+}
+
+/** The same, into a program. */
+export function compileProgram(name: string, ...flags: string[]): string {
   const folder = Deno.makeTempDirSync();
   addEventListener("unload", () => Deno.removeSync(folder, { recursive: true }));
-  const library = `${folder}/${name}.so`;
+  const built = `${folder}/${name}`;
   const source = `${import.meta.dirname}/native/${name}.c`;
-  const args = ["-O2", "-shared", "-fPIC", source, "-o", library, ...flags];
+  const args = ["-O2", source, "-o", built, ...flags];
   if (!new Deno.Command("cc", { args, stderr: "inherit" }).outputSync().success) {
     throw new Error(`Cannot compile ${name}.c: run "deno task setup" for the compiler and headers`);
   }
-  return library;
+  return built;
 }

@@ -47,7 +47,8 @@ export function nativeRoutes({ label, test, openCables }) {
     await hears([], [noteOn(2, 60, 0), controlChange(4, 64, 0)]);
     midi.route(keys, synth);
     await hears([noteOn(1, 64, 1)], [noteOn(1, 64, 1)]);
-    await keyboard.close();
+    // On virtual ports, the keyboard loses its cable with the input.
+    keyboard.on("disconnect", () => {});
     await keys.close();
     await hears([], [noteOn(1, 64, 0)]);
   });
