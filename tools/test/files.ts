@@ -19,7 +19,8 @@ const PATTERNS: [RegExp, Kind][] = [
   [/\/pipewire[^/]*$/, "pipewire"],
   [/\/alsa[^/]*$/, "alsa"],
   [/^tests\/conformance\/coremidi[^/]*$/, "coremidi"],
-  [/\/jack[^/]*$|^tests\/(ffi\/|package\/|docs\/|tools\/|exports_)/, "native"],
+  [/\/(jack|browser)[^/]*$|^tests\/(ffi\/|package\/|docs\/|tools\/|exports_)/, "native"],
+  [/^tests\/examples\/scripts_/, "native"],
   [/^tests\/cli\//, "command"],
 ];
 

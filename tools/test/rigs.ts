@@ -6,6 +6,8 @@ export interface Rig {
   /** Starts Deno there. Deno's arguments follow. */
   command: string[];
   takes(file: string): boolean;
+  /** More arguments for `deno test`. */
+  flags?: string[];
   env?: Record<string, string>;
   /** Fills, from outside, the caches that a guest without a network cannot fill. */
   prepare?: string[];
@@ -37,6 +39,7 @@ export const RIGS: Record<string, Rig> = {
   },
   oldest: {
     command: ["tools/oldest-deno"],
+    flags: ["--preload=./tests/support/no_set_immediate.ts"],
     takes: (file) => kindOf(file) === "portable" || file === "tests/conformance/jack_test.ts",
   },
   pipewire: { command: ["tools/pipewire-run", deno], takes: kinds("pipewire"), runsAlone: true },
