@@ -170,6 +170,18 @@ Deno.test("a beat clock loses no pulse at a change of tempo, and stops after the
   assertEquals([intervals[0], intervals.at(-1), heard.at(-1).slice(-2)], [20, 10, "fc"]);
 });
 
+Deno.test("a route plays at once beside timed notes, and a delayed one on time", async () => {
+  await using rig = await openBackend();
+  rig.midi.plug("Keys");
+  const keys = await rig.system.openInput("Keys", { wait: true });
+  rig.system.route(keys, rig.synth, { transpose: 12 });
+  rig.system.route(keys, rig.synth, { toChannel: 2, delay: 200 });
+  rig.synth.playNote(noteOn(1, 40, 1), { at: 40, duration: 10 });
+  await rig.clock.advance(10);
+  rig.midi.inject("Keys", [0x90, 60, 1]);
+  assertEquals(await rig.heard(500), ["10 904801", "40 902801", "50 902800", "210 913c01"]);
+});
+
 Deno.test("ports come, go and reconnect, and input keeps its time of arrival", async () => {
   await using rig = await openBackend({ reconnect: true });
   const { system, midi, clock, synth } = rig;
