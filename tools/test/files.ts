@@ -19,8 +19,10 @@ const PATTERNS: [RegExp, Kind][] = [
   [/\/pipewire[^/]*$/, "pipewire"],
   [/\/alsa[^/]*$/, "alsa"],
   [/^tests\/conformance\/coremidi[^/]*$/, "coremidi"],
-  [/\/(jack|browser)[^/]*$|^tests\/(ffi\/|package\/|docs\/|tools\/|exports_)/, "native"],
-  [/^tests\/examples\/scripts_/, "native"],
+  [/\/(jack|browser|native)[^/]*$/, "native"],
+  [/^tests\/(ffi|package|docs|tools)\//, "native"],
+  // These drive the host's own tools, or other people's programs.
+  [/^tests\/(exports|examples\/scripts|web\/idl|web\/clients)_test/, "native"],
   [/^tests\/cli\//, "command"],
 ];
 
