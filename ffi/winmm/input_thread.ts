@@ -6,9 +6,9 @@ import { type PortContext, runPortThread } from "../os/port_thread/worker.ts";
 import { KERNEL_SYMBOLS, raisePriority, systemClock } from "../os/win32/kernel32.ts";
 import { KERNEL32 } from "../os/win32/system_library.ts";
 import { loadWinMm } from "../os/win32/winmm.ts";
-import { Ring } from "../realtime/shared/ring.ts";
-import type { Waker, WakeToken } from "../realtime/shared/system.ts";
+import type { WakeToken } from "../realtime/shared/system.ts";
 import { InputDevice } from "./input_device.ts";
+import { InputFeed } from "./input_feed.ts";
 import { type InputMemory, Received } from "./input_memory.ts";
 import { MessageQueue } from "./message_queue.ts";
 
@@ -26,26 +26,6 @@ export type InputRequest =
   | { op: "join"; id: number; memory: InputMemory; wakeToken: WakeToken }
   | { op: "leave"; id: number }
   | { op: "checkDevice" };
-
-/** Writes to one reader's ring, and wakes the thread that it is on. */
-class Feed {
-  readonly waker: Waker;
-  readonly #ring: Ring;
-  readonly #dropped: Int32Array;
-
-  constructor(memory: InputMemory, wakeToken: WakeToken) {
-    this.waker = operatingSystem().openWaker(wakeToken);
-    this.#ring = new Ring(memory.ring);
-    this.#dropped = new Int32Array(memory.dropped);
-  }
-
-  write(kind: number, packed: number, time: number, payload?: Uint8Array): void {
-    const isWritten = Atomics.load(this.#dropped, 0) === 0 &&
-      this.#ring.write(kind, 0, 0, packed, time, 0, payload);
-    if (!isWritten) Atomics.add(this.#dropped, 0, 1);
-    this.waker.wake();
-  }
-}
 
 /** Gives the script's requests in order. Only waiting for one lets the event loop run. */
 function listenForRequests(): () => Promise<InputRequest> {
@@ -73,7 +53,7 @@ async function serve(
   raisePriority(kernel);
   const now = systemClock(kernel);
   const nextRequest = listenForRequests();
-  const feeds = new Map<number, Feed>();
+  const feeds = new Map<number, InputFeed>();
   let time = 0;
   const deliver = (kind: number, packed = 0, payload?: Uint8Array): void => {
     for (const feed of feeds.values()) feed.write(kind, packed, time, payload);
@@ -86,9 +66,13 @@ async function serve(
   /** Each of these two gives false if the device is gone. */
   function obey(request: InputRequest): boolean {
     if (request.op === "checkDevice") return device.isAlive();
-    feeds.get(request.id)?.waker.close();
-    if (request.op === "join") feeds.set(request.id, new Feed(request.memory, request.wakeToken));
-    else feeds.delete(request.id);
+    if (request.op === "join") {
+      const waker = operatingSystem().openWaker(request.wakeToken);
+      feeds.set(request.id, new InputFeed(request.memory, waker));
+    } else {
+      feeds.get(request.id)?.close();
+      feeds.delete(request.id);
+    }
     return true;
   }
 
@@ -114,7 +98,8 @@ async function serve(
       isAlive = take(message) && isAlive;
     }
   } finally {
-    for (const { waker } of feeds.values()) waker.close();
+    for (const feed of feeds.values()) feed.close();
     device.close();
+    queue.close();
   }
 }

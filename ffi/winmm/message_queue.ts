@@ -25,7 +25,8 @@ export function nudge(threadId: number): void {
 
 /** The calling thread's Windows message queue, to which WinMM posts what arrives. */
 export class MessageQueue {
-  readonly #user = openSystemLibrary("user32.dll", USER_SYMBOLS).symbols;
+  readonly #library = openSystemLibrary("user32.dll", USER_SYMBOLS);
+  readonly #user = this.#library.symbols;
   readonly #message = new Uint32Array(MSG_WORDS);
   readonly #threadId: number;
   readonly #onNearlyFull: () => void;
@@ -61,6 +62,10 @@ export class MessageQueue {
     }
     this.#measure(message[MESSAGE_AT] === WM_APP);
     return message[MESSAGE_AT];
+  }
+
+  close(): void {
+    this.#library.close();
   }
 
   /** Nothing tells the length of a queue, so it counts the messages ahead of a marker. */

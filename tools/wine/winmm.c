@@ -6,6 +6,7 @@
 //   LOOPMM_FILE    a UTF-8 file with such a list, read on every call: edit it to plug and unplug
 //   LOOPMM_RATE    bytes a second for SysEx, during which midiOutLongMsg blocks (3125 is a DIN cable)
 //   LOOPMM_LOG     a file that gets "<ms> <port> <length> <first bytes>" for each send
+// A test in the same process can also call the loopmm_* functions.
 //   LOOPMM_GROUP   processes share ports only if this is the same; wine-run sets it for each call
 #define _WINMM_
 #include <windows.h>
@@ -28,7 +29,46 @@ typedef struct {
   int count;
   DWORD start;
   volatile BOOL isStarted, isClosing;
+  MIDIHDR *volatile sending;  // what an output has yet to finish
+  volatile BOOL isReset;
 } Port;
+
+static SRWLOCK hands = SRWLOCK_INIT;
+static WCHAR plugged[1024];
+static volatile BOOL isPluggedByHand, finishesLater;
+static volatile int rateByHand;
+static volatile LONG openCount;
+static struct { char function[64]; int ms, result; volatile LONG count; } trouble;
+
+// Sets the list of ports, as LOOPMM_PORTS does. NULL undoes that.
+__declspec(dllexport) void loopmm_plug(const WCHAR *names) {
+  AcquireSRWLockExclusive(&hands);
+  if ((isPluggedByHand = names != NULL)) lstrcpynW(plugged, names, 1024);
+  ReleaseSRWLockExclusive(&hands);
+}
+
+// Sets the rate, as LOOPMM_RATE does. With `later`, midiOutLongMsg returns at once, and the port
+// answers MIDIERR_NOTREADY until the SysEx has left, which it never does once it is unplugged.
+__declspec(dllexport) void loopmm_rate(int rate, BOOL later) { rateByHand = rate, finishesLater = later; }
+
+// The next `count` calls of a function that has TROUBLE take `ms`, and give `result` unless it is 0.
+__declspec(dllexport) void loopmm_trouble(const char *function, int ms, int result, int count) {
+  trouble.count = 0;
+  lstrcpynA(trouble.function, function, sizeof trouble.function);
+  trouble.ms = ms, trouble.result = result;
+  InterlockedExchange(&trouble.count, count);
+}
+
+__declspec(dllexport) int loopmm_open_count(void) { return openCount; }
+
+static MMRESULT makeTrouble(const char *function) {
+  if (trouble.count <= 0 || strcmp(function, trouble.function)) return 0;
+  if (InterlockedDecrement(&trouble.count) < 0) return 0;
+  MMRESULT result = trouble.result;
+  if (trouble.ms) Sleep(trouble.ms);
+  return result;
+}
+#define TROUBLE for (MMRESULT result = makeTrouble(__func__); result;) return result
 
 static double now(void) {
   LARGE_INTEGER count, rate;
@@ -57,6 +97,9 @@ static UINT list(WCHAR names[][MAXPNAMELEN]) {
     fread(bytes, 1, sizeof bytes - 1, file), fclose(file);
     MultiByteToWideChar(CP_UTF8, 0, bytes, -1, text, 1024);
   } else if (_wgetenv(L"LOOPMM_PORTS")) lstrcpynW(text, _wgetenv(L"LOOPMM_PORTS"), 1024);
+  AcquireSRWLockShared(&hands);
+  if (isPluggedByHand) wcscpy(text, plugged);
+  ReleaseSRWLockShared(&hands);
   UINT count = 0;
   for (WCHAR *at = text; *at && count < MAX_PORTS;) {
     size_t length = wcscspn(at, L"|\r\n");
@@ -68,7 +111,7 @@ static UINT list(WCHAR names[][MAXPNAMELEN]) {
 
 static BOOL isPlugged(Port *port) {
   WCHAR names[MAX_PORTS][MAXPNAMELEN];
-  if (!getenv("LOOPMM_FILE")) return TRUE;
+  if (!isPluggedByHand && !getenv("LOOPMM_FILE")) return TRUE;
   for (UINT at = list(names); at-- > 0;) if (!wcscmp(names[at], port->name)) return TRUE;
   return FALSE;
 }
@@ -103,6 +146,7 @@ static MMRESULT openPort(Port **result, UINT id, const WCHAR *side) {
   _snwprintf(key, 160, L"loopmm-%.64ls-bell-%d-%ls", group, twin, names[id]);
   port->bell = CreateEventW(NULL, 0, 0, key);
   InitializeCriticalSection(&port->lock);
+  InterlockedIncrement(&openCount);
   return 0;
 }
 
@@ -111,6 +155,7 @@ static MMRESULT closePort(Port *port) {
   CloseHandle(port->mapping), CloseHandle(port->bell), CloseHandle(port->claim);
   DeleteCriticalSection(&port->lock);
   free(port);
+  InterlockedDecrement(&openCount);
   return 0;
 }
 
@@ -196,6 +241,7 @@ API midiInMessage(HMIDIIN handle, UINT what, DWORD_PTR a, DWORD_PTR b) { return 
 API midiOutMessage(HMIDIOUT handle, UINT what, DWORD_PTR a, DWORD_PTR b) { return MMSYSERR_NOTSUPPORTED; }
 
 API midiInOpen(HMIDIIN *handle, UINT id, DWORD_PTR callback, DWORD_PTR instance, DWORD flags) {
+  TROUBLE;
   MMRESULT result = openPort((Port **)handle, id, L"in");
   if (result) return result;
   Port *port = (Port *)*handle;
@@ -205,10 +251,12 @@ API midiInOpen(HMIDIIN *handle, UINT id, DWORD_PTR callback, DWORD_PTR instance,
   return 0;
 }
 API midiInStart(HMIDIIN handle) {
+  TROUBLE;
   return ((Port *)handle)->start = (DWORD)now(), ((Port *)handle)->isStarted = TRUE, 0;
 }
 API midiInStop(HMIDIIN handle) { return ((Port *)handle)->isStarted = FALSE, 0; }
 API midiInReset(HMIDIIN handle) {
+  TROUBLE;
   midiInStop(handle);
   for (MIDIHDR *header; (header = takeBuffer((Port *)handle));) handBack((Port *)handle, header, 0);
   return 0;
@@ -229,6 +277,7 @@ API midiInUnprepareHeader(HMIDIIN handle, MIDIHDR *header, UINT size) {
   return header->dwFlags &= ~MHDR_PREPARED, 0;
 }
 API midiInAddBuffer(HMIDIIN handle, MIDIHDR *header, UINT size) {
+  TROUBLE;
   Port *port = (Port *)handle;
   if (!port) return MMSYSERR_INVALHANDLE;
   if (!(header->dwFlags & MHDR_PREPARED)) return MIDIERR_UNPREPARED;
@@ -240,13 +289,26 @@ API midiInAddBuffer(HMIDIIN handle, MIDIHDR *header, UINT size) {
 }
 
 API midiOutOpen(HMIDIOUT *handle, UINT id, DWORD_PTR callback, DWORD_PTR instance, DWORD flags) {
+  TROUBLE;
   MMRESULT result = openPort((Port **)handle, id, L"out");
   if (!result) setCallback((Port *)*handle, callback, instance, flags);
   return result;
 }
-API midiOutClose(HMIDIOUT handle) { return closePort((Port *)handle); }
-API midiOutReset(HMIDIOUT handle) { return 0; }
+API midiOutClose(HMIDIOUT handle) {
+  Port *port = (Port *)handle;
+  if (port->sending) return MIDIERR_STILLPLAYING;
+  if (port->thread) WaitForSingleObject(port->thread, INFINITE), CloseHandle(port->thread);
+  return closePort(port);
+}
+API midiOutReset(HMIDIOUT handle) {
+  Port *port = (Port *)handle;
+  port->isReset = TRUE;
+  if (port->thread) WaitForSingleObject(port->thread, INFINITE);
+  return port->isReset = FALSE, 0;
+}
 API midiOutShortMsg(HMIDIOUT handle, DWORD message) {
+  TROUBLE;
+  if (((Port *)handle)->sending) return MIDIERR_NOTREADY;
   // A SysEx needs midiOutLongMsg.
   if ((BYTE)message == 0xf0) return MMSYSERR_INVALPARAM;
   return put((Port *)handle, (BYTE *)&message, 3, FALSE);
@@ -254,15 +316,39 @@ API midiOutShortMsg(HMIDIOUT handle, DWORD message) {
 API midiOutPrepareHeader(HMIDIOUT handle, MIDIHDR *header, UINT size) {
   return header->dwFlags |= MHDR_PREPARED, 0;
 }
+static double cableMs(MIDIHDR *header) {
+  const char *text = getenv("LOOPMM_RATE");
+  double rate = rateByHand ? rateByHand : text ? atof(text) : 0;
+  return rate ? header->dwBufferLength * 1000.0 / rate : 0;
+}
+// It reads the buffer last, so that a caller that lets go of it too soon is found out.
+static DWORD WINAPI finishLater(void *argument) {
+  Port *port = argument;
+  MIDIHDR *header = port->sending;
+  Sleep(cableMs(header));
+  while (!port->isReset && put(port, (BYTE *)header->lpData, header->dwBufferLength, TRUE)) Sleep(5);
+  port->sending = NULL;
+  header->dwFlags = MHDR_PREPARED | MHDR_DONE;
+  return notify(port, MOM_DONE, (DWORD_PTR)header, 0), 0;
+}
 API midiOutLongMsg(HMIDIOUT handle, MIDIHDR *header, UINT size) {
-  const char *rate = getenv("LOOPMM_RATE");
+  TROUBLE;
+  Port *port = (Port *)handle;
   if (!(header->dwFlags & MHDR_PREPARED)) return MIDIERR_UNPREPARED;
+  if (port->sending) return MIDIERR_NOTREADY;
+  if (finishesLater) {
+    if (port->thread) WaitForSingleObject(port->thread, INFINITE), CloseHandle(port->thread);
+    header->dwFlags = MHDR_PREPARED | MHDR_INQUEUE, port->sending = header;
+    port->thread = CreateThread(NULL, 0, finishLater, port, 0, NULL);
+    return 0;
+  }
   MMRESULT result = put((Port *)handle, (BYTE *)header->lpData, header->dwBufferLength, TRUE);
   if (result) return result;
-  if (rate) Sleep(header->dwBufferLength * 1000.0 / atof(rate));
+  if (cableMs(header)) Sleep(cableMs(header));
   header->dwFlags |= MHDR_DONE;
   return notify((Port *)handle, MOM_DONE, (DWORD_PTR)header, 0), 0;
 }
 API midiOutUnprepareHeader(HMIDIOUT handle, MIDIHDR *header, UINT size) {
+  if (header->dwFlags & MHDR_INQUEUE) return MIDIERR_STILLPLAYING;
   return header->dwFlags &= ~MHDR_PREPARED, 0;
 }

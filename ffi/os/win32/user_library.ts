@@ -1,6 +1,11 @@
-import { KERNEL32, LOADER_SYMBOLS, systemFolder, toWideString } from "./system_library.ts";
+import {
+  fromWideString,
+  KERNEL32,
+  LOADER_SYMBOLS,
+  systemFolder,
+  toWideString,
+} from "./system_library.ts";
 
-const LOAD_LIBRARY_AS_DATAFILE = 2;
 const LOAD_WITH_ALTERED_SEARCH_PATH = 8;
 /** Keeps Windows from opening a dialog about a DLL that it cannot load. */
 const SEM_FAILCRITICALERRORS = 1;
@@ -8,10 +13,13 @@ const MAX_PATH_UNITS = 32_768;
 
 const SYMBOLS = {
   ...LOADER_SYMBOLS,
-  FreeLibrary: { parameters: ["pointer"], result: "i32" },
   GetDllDirectoryW: { parameters: ["u32", "buffer"], result: "u32" },
   GetFileAttributesW: { parameters: ["buffer"], result: "i32" },
   GetFullPathNameW: { parameters: ["buffer", "u32", "buffer", "pointer"], result: "u32" },
+  SearchPathW: {
+    parameters: ["pointer", "buffer", "pointer", "u32", "buffer", "pointer"],
+    result: "u32",
+  },
   SetDllDirectoryW: { parameters: ["buffer"], result: "i32" },
   SetThreadErrorMode: { parameters: ["u32", "buffer"], result: "i32" },
 } as const satisfies Deno.ForeignLibraryInterface;
@@ -53,8 +61,8 @@ function load(kernel: Kernel, name: string, isNamedByUser: boolean): Preloaded {
     return loaded === null ? "unloadable" : "loaded";
   }
   if (kernel.LoadLibraryExW(file, null, 0) !== null) return "loaded";
-  const asData = kernel.LoadLibraryExW(file, null, LOAD_LIBRARY_AS_DATAFILE);
-  if (asData === null) return "absent";
-  kernel.FreeLibrary(asData);
-  return "unloadable";
+  // The loader's error is the same for a DLL that is missing and for one that needs a missing one.
+  const found = new Uint16Array(MAX_PATH_UNITS);
+  const isFound = kernel.SearchPathW(null, file, null, found.length, found, null) > 0;
+  return isFound && fromWideString(found) !== fromWideString(path) ? "unloadable" : "absent";
 }
