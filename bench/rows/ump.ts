@@ -38,13 +38,13 @@ export function measure(): Promise<Result[]> {
     "`UmpEncoder`: the same, one message in each call",
     "`UmpDecoder`: those packets back to MIDI 1.0",
   ];
-  // `decode` takes a chunk a call. A call for each message mostly measures making typed arrays.
+  const hasTarget = (index: number): boolean => index < 2;
   return Promise.resolve(works.map((work, index) => ({
     work,
     tactus: speed(ours[index]),
     beside: `\`decode\`: ${speed(decode)}`,
     outcome: `${(decode / ours[index]).toFixed(2)} times`,
-    target: index === 0 ? "a third" : "",
-    met: index > 0 || decode / ours[index] >= 1 / 3,
+    target: hasTarget(index) ? "a third" : "",
+    met: !hasTarget(index) || decode / ours[index] >= 1 / 3,
   })));
 }

@@ -9,6 +9,7 @@ import {
 import { toWire } from "../message/packed.ts";
 import { checkMessage } from "../message/table.ts";
 import type { Message, Sysex } from "../message/types.ts";
+import { isResetSysex } from "../state/reset_sysex.ts";
 import { isMidi2Message, packMidi2 } from "./midi2_voice.ts";
 import { PacketWriter } from "./packet_writer.ts";
 import { toMidi1 } from "./to_midi1.ts";
@@ -73,28 +74,32 @@ export class UmpEncoder {
   /**
    * The packets for a message, or for several. With protocol 2, a bank waits for its program and a
    * parameter for its value, so there may be none. If a message is bad, it throws and takes none.
+   *
+   * The words of a single message never change, but share their `buffer` with other results: call
+   * `slice()` before you use or transfer that. The words of an array have a buffer of their own.
    */
   encode(message: Message | Midi2Message | readonly (Message | Midi2Message)[]): Uint32Array {
-    if (Array.isArray(message)) {
-      const packed = new Int32Array(message.length);
-      for (let index = 0; index < packed.length; index++) {
-        packed[index] = this.#check(message[index]);
-      }
-      for (let index = 0; index < packed.length; index++) {
-        this.#write(message[index], packed[index]);
-      }
-    } else {
-      this.#write(message as Message, this.#check(message as Message));
-    }
+    if (Array.isArray(message)) return this.#encodeAll(message);
+    this.#write(message as Message, this.#check(message as Message));
     if (this.#startTimer !== undefined) this.#updateTimer();
-    return this.#out.take();
+    return this.#out.takeView();
   }
 
   /** The packets for the parameters whose MSB still waits for an LSB. */
   flush(): Uint32Array {
     this.#translator?.release();
     this.#updateTimer();
-    return this.#out.take();
+    return this.#out.takeCopy();
+  }
+
+  #encodeAll(messages: readonly (Message | Midi2Message)[]): Uint32Array {
+    const packed = new Int32Array(messages.length);
+    for (let index = 0; index < packed.length; index++) {
+      packed[index] = this.#check(messages[index]);
+    }
+    for (let index = 0; index < packed.length; index++) this.#write(messages[index], packed[index]);
+    this.#updateTimer();
+    return this.#out.takeCopy();
   }
 
   /** Throws for a bad message. Gives a short MIDI 1.0 one packed. */
@@ -124,9 +129,14 @@ export class UmpEncoder {
 
   #writeLong(message: Sysex | Midi2Message): void {
     this.#translator?.release();
-    if (message.type === "sysex") this.#out.sysex(message.data);
-    else if (this.#translator !== undefined) this.#out.midi2(...packMidi2(message));
-    else for (const each of toMidi1(message)) this.#out.midi1(toWire("encode", each) as number);
+    if (message.type === "sysex") {
+      if (isResetSysex(message.data)) this.#translator?.reset();
+      this.#out.sysex(message.data);
+    } else if (this.#translator !== undefined) {
+      this.#out.midi2(...packMidi2(message));
+    } else {
+      for (const each of toMidi1(message)) this.#out.midi1(toWire("encode", each) as number);
+    }
   }
 
   #updateTimer(): void {

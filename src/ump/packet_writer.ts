@@ -7,17 +7,25 @@ import {
   SYSTEM,
 } from "./packet.ts";
 
-/** A buffer that grew past this many words is let go after its use. */
-const LARGEST_KEPT = 65536;
-const FIRST_SIZE = 64;
+/** The words of a slab, unless one call needs more. */
+const SLAB_SIZE = 2048;
+/** A slab that grew past this many words is let go after its use. */
+const LARGEST_KEPT = 16384;
 
-/** Collects the packets of one group. */
+/**
+ * Collects the packets of one group in a slab. Words that were handed out as a view are never
+ * written again: a full slab is left to its views, and a new one is made.
+ */
 export class PacketWriter {
   readonly #group: number;
   readonly #midi2Head: number;
   /** Signed, since V8 boxes the unsigned numbers from 2³¹ up. The bits are the same. */
-  #words = new Int32Array(FIRST_SIZE);
-  #length = 0;
+  #slab = new Int32Array(0);
+  /** Kept, as the getter of a typed array is slow. */
+  #buffer = this.#slab.buffer;
+  /** The words that have not been taken lie between these. */
+  #start = 0;
+  #end = 0;
 
   constructor(group: number) {
     this.#group = group - 1 << 24;
@@ -28,8 +36,8 @@ export class PacketWriter {
   midi1(packed: number): void {
     const status = packed & 0xff;
     const type = status < 0xf0 ? MIDI1_VOICE : SYSTEM;
-    if (this.#length === this.#words.length) this.#grow();
-    this.#words[this.#length++] = type << 28 | this.#group | status << 16 | packed & 0xff00 |
+    if (this.#end >= this.#slab.length) this.#replaceSlab();
+    this.#slab[this.#end++] = type << 28 | this.#group | status << 16 | packed & 0xff00 |
       packed >> 16;
   }
 
@@ -55,27 +63,39 @@ export class PacketWriter {
     } while (at < data.length);
   }
 
-  /** A view of a shared buffer would be quicker, but its `buffer` would hold earlier notes too. */
-  take(): Uint32Array {
-    const words = this.#words;
-    const taken = new Uint32Array(this.#length);
-    if (taken.length > FIRST_SIZE) taken.set(words.subarray(0, taken.length));
-    else for (let index = 0; index < taken.length; index++) taken[index] = words[index];
-    this.#length = 0;
-    if (words.length > LARGEST_KEPT) this.#words = new Int32Array(FIRST_SIZE);
-    return taken;
+  /** The new words as a view of the slab. Deno makes a view ten times faster than a buffer. */
+  takeView(): Uint32Array {
+    const size = this.#slab.length;
+    // Size 0 also stands for a slab that the caller has transferred.
+    if (size === 0 || size > LARGEST_KEPT) return this.takeCopy();
+    const start = this.#start;
+    this.#start = this.#end;
+    return new Uint32Array(this.#buffer, 4 * start, this.#end - start);
+  }
+
+  /** The new words in a buffer of their own. */
+  takeCopy(): Uint32Array {
+    const words = new Uint32Array(this.#end - this.#start);
+    if (words.length > 0) words.set(this.#slab.subarray(this.#start, this.#end));
+    this.#end = this.#start;
+    if (this.#slab.length > LARGEST_KEPT) this.#replaceSlab();
+    return words;
   }
 
   #pair(first: number, second: number): void {
-    if (this.#length + 2 > this.#words.length) this.#grow();
-    const words = this.#words;
-    words[this.#length++] = first;
-    words[this.#length++] = second;
+    if (this.#end + 2 > this.#slab.length) this.#replaceSlab();
+    const slab = this.#slab;
+    slab[this.#end++] = first;
+    slab[this.#end++] = second;
   }
 
-  #grow(): void {
-    const grown = new Int32Array(2 * this.#words.length);
-    grown.set(this.#words);
-    this.#words = grown;
+  #replaceSlab(): void {
+    const count = this.#end - this.#start;
+    const slab = new Int32Array(Math.max(SLAB_SIZE, 4 * count));
+    if (count > 0) slab.set(this.#slab.subarray(this.#start, this.#end));
+    this.#slab = slab;
+    this.#buffer = slab.buffer;
+    this.#start = 0;
+    this.#end = count;
   }
 }

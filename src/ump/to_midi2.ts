@@ -1,4 +1,4 @@
-import { Controller } from "../message/names.ts";
+import { Controller, Rpn } from "../message/names.ts";
 import { ParameterChannel } from "../scan/parameter_channel.ts";
 import type { ParameterChange } from "../scan/types.ts";
 import { spread14 } from "./midi2_voice.ts";
@@ -11,8 +11,10 @@ const NO_CLOCK = { now: (): number => 0 };
 
 /** Translates MIDI 1.0 channel messages to MIDI 2.0 packets (M2-104 D.3). */
 export class Midi2Translator {
-  /** One bit for each channel that holds half of a parameter's value. */
+  /** One bit for each channel that holds the MSB of a parameter's value. */
   holdingChannels = 0;
+  /** Of those, the channel whose MSB is an MPE configuration, which resets other channels. */
+  #configuringChannels = 0;
   readonly #out: PacketWriter;
   #parameters: ParameterChannel[] = [];
   /** The bank of each channel as two bytes, and one bit for each whose bank has yet to be sent. */
@@ -31,8 +33,9 @@ export class Midi2Translator {
     const first = packed >> 8 & 0x7f;
     const second = packed >> 16;
     const kind = status >> 4;
+    if (this.#configuringChannels !== 0) this.release(this.#configuringChannels & ~(1 << index));
     if (kind === 0xb && this.#takeControl(index, first, second)) return;
-    // A held bend range or MPE configuration must arrive before the notes that it is for.
+    // A held bend range must arrive before the notes that it is for.
     if (this.holdingChannels !== 0) this.release(kind === 0x9 ? 0xffff : 1 << index);
     let head = status << 16 | first << 8;
     let data = WIDE[second];
@@ -79,7 +82,7 @@ export class Midi2Translator {
       this.#banks[index] = controller === 0 ? value << 8 | bank & 0xff : bank & 0xff00 | value;
       this.#newBanks |= 1 << index;
     } else if (controller === Controller.dataEntry) {
-      this.#send(index, scanner.takeMsb(value, 0, NO_CLOCK));
+      this.#takeMsb(index, value);
     } else if (controller === Controller.dataEntryLsb) {
       this.#send(index, scanner.takeLsb(value, 0, NO_CLOCK));
     } else if (controller >= Controller.nrpnLsb && controller <= Controller.rpnMsb) {
@@ -92,14 +95,28 @@ export class Midi2Translator {
     return true;
   }
 
+  #takeMsb(index: number, value: number): void {
+    const scanner = this.#parameters[index];
+    this.#send(index, scanner.takeMsb(value, 0, NO_CLOCK));
+    if (!scanner.holdsHalf) return;
+    this.holdingChannels |= 1 << index;
+    if (index !== 0 && index !== 15) return;
+    const held = scanner.clone().stopWaiting();
+    if (!held?.registered || held.number !== Rpn.mpeConfiguration) return;
+    // An MPE configuration keeps its place among the messages of all channels.
+    this.release(~(1 << index));
+    this.#configuringChannels = 1 << index;
+  }
+
   #deselect(index: number): void {
     this.release(1 << index);
     this.#parameters[index] = new ParameterChannel(index + 1);
   }
 
+  /** Takes what a channel's scanner gave for a byte, which ends the wait of any earlier MSB. */
   #send(index: number, changes: readonly ParameterChange[]): void {
-    const holds = Number(this.#parameters[index].holdsHalf);
-    this.holdingChannels = this.holdingChannels & ~(1 << index) | holds << index;
+    this.holdingChannels &= ~(1 << index);
+    this.#configuringChannels &= ~(1 << index);
     if (changes.length === 0) return;
     const { registered, number, value, bits } = changes[0];
     this.#out.midi2(

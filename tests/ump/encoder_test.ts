@@ -185,3 +185,62 @@ Deno.test("a bad message or option throws, and nothing of its call is taken", ()
   assertThrows(() => new UmpEncoder({ timeout: 5 }), TypeError, "onTimeout must be a function");
   assertThrows(() => new UmpEncoder({ groups: 1 }), TypeError, 'no option "groups"');
 });
+
+Deno.test("an MPE configuration without an LSB keeps its place among other channels", () => {
+  const configure = (channel, members) => controls(`100=6 101=0 6=${members}`, channel);
+  const phrases = [
+    configure(1, 10),
+    configure(16, 10),
+    controls("101=0 100=0 6=24", 2),
+    controls("101=0 100=0 6=12 38=0", 15),
+    [midi.pitchBend(3, 100)],
+  ];
+  const view = (state) => [state.zones, state.channel(3).bend];
+  holds(fc.property(fc.array(fc.constantFrom(...phrases), { maxLength: 5 }), (chosen) => {
+    // Channels 2 and 15 are never in one zone here, so the order of their ranges does not matter.
+    const encoder = new UmpEncoder();
+    const packets = [...encoder.encode(chosen.flat()), ...encoder.flush()];
+    assertEquals(view(stateOf(messagesIn(packets))), view(stateOf(chosen.flat())));
+  }));
+});
+
+Deno.test("an LSB that comes first waits for its MSB, whatever comes between", () => {
+  assertEquals(
+    encoded(controls("99=0 98=1 38=1"), noteOn(2, 0, 64), controls("6=2")),
+    "40910000 80000000 40300001 04040000",
+  );
+});
+
+Deno.test("a reset forgets the bank and the selected parameter", () => {
+  for (const reset of [midi.systemReset(), midi.sysex([0x7e, 0x7f, 9, 1])]) {
+    const encoder = new UmpEncoder();
+    encoder.encode([...controls("0=1 32=3 99=0 98=1"), reset]);
+    const after = encoder.encode([...controls("6=1 38=1"), programChange(1, 0)]);
+    assertEquals(hex(after), ["40c00000", "00000000"]);
+  }
+});
+
+Deno.test("words that were handed out never change, and an array's have their own buffer", () => {
+  const encoder = new UmpEncoder();
+  const messages = Array.from({ length: 5000 }, (_, index) => {
+    if (index % 1000 === 999) return midi.sysex(new Uint8Array(index * 15).fill(index & 0x7f));
+    return index % 7 === 0 ? midi.timingClock() : midi.pitchBend(1, index);
+  });
+  const results = messages.map((message, index) => {
+    if (index % 10 > 0) return encoder.encode(message);
+    const own = encoder.encode([message]);
+    assertEquals(own.buffer.byteLength, own.byteLength);
+    return own;
+  });
+  assertEquals(results.flatMap(messagesIn), messages);
+});
+
+Deno.test("an encoder goes on after the buffer of a result was transferred", () => {
+  for (const next of [noteOn(1, 61), midi.timingClock()]) {
+    const encoder = new UmpEncoder();
+    encoder.encode(noteOn(1, 60)).buffer.transfer();
+    assertEquals(hex(encoder.encode(midi.controlChange(1, 0, 0))), []);
+    assertEquals(hex(encoder.flush()), []);
+    assertEquals(messagesIn(encoder.encode(next)), [next]);
+  }
+});
