@@ -229,3 +229,49 @@ Deno.test("we read JZZ's running time code as the same time, there and back", as
     }
   }
 });
+
+Deno.test("every frame is told once and in order, though up to five pieces are lost", async () => {
+  const pieces = sequences("23:59:59:19", "23:59:59:21", "23:59:59:23", "0:0:0:0", "0:0:0:2");
+  async function framesOf(messages) {
+    await using r = await following();
+    const frames = [];
+    r.follower.on("frame", ({ timecode }) => frames.push(formatTimecode(timecode)));
+    await r.play(messages);
+    return [frames, r.log.slice(0, 2)];
+  }
+  for (const whole of [pieces, pieces.toReversed()]) {
+    const expected = await framesOf(whole);
+    for (let from = 14; from < 25; from++) {
+      for (const count of [1, 2, 5]) {
+        assertEquals(await framesOf([...whole].fill(undefined, from, from + count)), expected);
+      }
+    }
+  }
+});
+
+Deno.test("a leader may round the frame of its full frame to start a sequence", async () => {
+  for (const [located, first] of [["1:0:0:3", "1:0:0:4"], ["0:0:0:0", "23:59:59:24"]]) {
+    await using r = await following();
+    await r.play([full(located), ...sequences(first)]);
+    assertEquals(r.log.slice(1), [`10 start ${formatTimecode(parseTimecode(first, 25))}`]);
+  }
+});
+
+Deno.test("a leader that was unplugged does not start from its old full frame", async () => {
+  await using r = await rig();
+  r.midi.plug("video");
+  using follower = new TimecodeFollower(await r.midi.openInput("video", { reconnect: true }));
+  const starts = [];
+  follower.on("start", ({ timecode }) => starts.push(formatTimecode(timecode)));
+  const steps = [
+    () => r.midi.inject("video", midi.encode(full("01:00:00:00"))),
+    () => r.midi.unplug("video"),
+    () => r.midi.plug("video"),
+    () => r.midi.inject("video", new midi.Encoder().encode(sequences("02:00:01:04"))),
+  ];
+  for (const step of steps) {
+    step();
+    await r.clock.advance(500);
+  }
+  assertEquals(starts, ["02:00:01:05"]);
+});

@@ -18,6 +18,7 @@ export class QuarterFrameTracker {
   #pieces: QuarterFrame[] = [];
   /** The position of a full frame that no quarter frame has followed yet. */
   #location: number | undefined;
+  /** Whether the last sequence was passed over, as it may have been made of two times. */
   #doubtedLast = false;
 
   /** Takes a full frame. While running, it counts only if the pieces then cease or break order. */
@@ -35,6 +36,11 @@ export class QuarterFrameTracker {
     this.#pieces = [];
   }
 
+  /** Takes the loss of the leader, which may be anywhere when it returns. */
+  forgetFullFrame(): void {
+    this.#location = undefined;
+  }
+
   /** The quarter frames from the position to another, the shorter way round the day. */
   distanceTo(quarter: number): number {
     const day = 4 * framesInDay(this.rate as FrameRate);
@@ -50,7 +56,7 @@ export class QuarterFrameTracker {
     const location = this.#location;
     this.#location = undefined;
     if (location !== undefined && direction !== this.direction) {
-      return this.#runFrom(location, message.piece);
+      return this.#runFrom(location, message);
     }
     // Where pieces were lost, the number of this one tells how many.
     if (this.isRunning) this.#move(direction ?? (this.direction === 1 ? step : -(-step & 7)));
@@ -73,12 +79,16 @@ export class QuarterFrameTracker {
   }
 
   /** Pieces 0 and 4 lie on the start of a frame, so 7 and 3 lie just before it. */
-  #runFrom(location: number, piece: number): Finding | undefined {
+  #runFrom(location: number, { piece, value }: QuarterFrame): Finding | undefined {
     const finding = this.isRunning ? undefined : "start";
     this.isRunning = true;
     this.direction = piece % 4 === 3 ? -1 : 1;
     this.quarter = location;
     this.#move(this.direction === 1 ? piece % 4 : -1);
+    // A leader that opens every run with piece 0 rounds to an even frame, which that piece names.
+    const names = (frames: number): boolean =>
+      this.#sequenceAt(location / 4 + frames)[0].value === value;
+    if (piece === 0) this.#move(4 * ([0, 1, -1, 2].find(names) ?? 0));
     return finding;
   }
 
@@ -110,11 +120,15 @@ export class QuarterFrameTracker {
    * the minute, between the halves sends a time that it never was at.
    */
   #mayBeTorn(offset: number): boolean {
-    const rate = this.rate as FrameRate;
-    const frame = Math.floor((this.quarter - offset) / 4) + framesInDay(rate);
-    const expected = quarterFrames(timecodeFromFrames(frame, rate));
+    const expected = this.#sequenceAt(Math.floor((this.quarter - offset) / 4));
     return offset > 0 &&
       this.#pieces.slice(0, 4).every(({ piece, value }) => value === expected[piece].value);
+  }
+
+  /** The pieces that name a frame, which may lie just before midnight. */
+  #sequenceAt(frame: number): QuarterFrame[] {
+    const rate = this.rate as FrameRate;
+    return quarterFrames(timecodeFromFrames(frame + framesInDay(rate), rate));
   }
 
   #move(quarters: number): void {

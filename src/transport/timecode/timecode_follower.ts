@@ -1,3 +1,4 @@
+import type { FrameRate } from "../../file/meta_types.ts";
 import { badNumber, checkKnownOptions } from "../../message/check.ts";
 import type { MidiEvent, QuarterFrame } from "../../message/types.ts";
 import { Emitter, type ListenOptions, PASSIVE } from "../../port/emitter.ts";
@@ -92,7 +93,10 @@ export class TimecodeFollower implements Disposable {
     this.#stopListening = [
       input.on("quarterFrame", (event) => this.#takeQuarterFrame(event)),
       input.on("sysex", (event) => this.#takeSysex(event)),
-      input.on("disconnect", ({ time }) => this.#stop(time), PASSIVE),
+      input.on("disconnect", ({ time }) => {
+        this.#stop(time);
+        this.#tracker.forgetFullFrame();
+      }, PASSIVE),
       input.on("close", ({ time }) => {
         this.#stop(time);
         this.close();
@@ -166,8 +170,20 @@ export class TimecodeFollower implements Disposable {
     if (!tracker.isRunning) return;
     if (this.#silenceCheck === undefined) this.#watchForSilence();
     if (finding !== undefined) this.#emit(finding, time);
+    else this.#emitLostFrames(before, time);
     const hasMoved = finding !== undefined || tracker.quarter !== before;
     if (hasMoved && tracker.quarter % 4 === 0) this.#emit("frame", time);
+  }
+
+  /** A frame whose first quarter frame was lost is told late, so that its cue is not missed. */
+  #emitLostFrames(before: number, time: number): void {
+    const { quarter, direction } = this.#tracker;
+    const rate = this.#tracker.rate as FrameRate;
+    const day = 4 * framesInDay(rate);
+    for (let back = -direction * this.#tracker.distanceTo(before) - 1; back > 0; back--) {
+      const lost = (quarter - direction * back + day) % day;
+      if (lost % 4 === 0) this.#emit("frame", time, framesToMs(lost / 4, rate));
+    }
   }
 
   #takeSysex({ message, time }: MidiEvent): void {
@@ -213,10 +229,9 @@ export class TimecodeFollower implements Disposable {
     if (wasRunning) this.#emit("stop", time);
   }
 
-  #emit(type: keyof TimecodeFollowerEvents, time: number): void {
+  #emit(type: keyof TimecodeFollowerEvents, time: number, position = this.#positionAt(time)): void {
     const { rate } = this.#tracker;
     if (rate === undefined || !this.#events.has(type)) return;
-    const position = this.#positionAt(time);
     this.#events.emit(type, { time, position, timecode: timecodeFromMs(position, rate) });
   }
 }
