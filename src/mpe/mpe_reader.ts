@@ -49,6 +49,7 @@ export class MpeReader implements Disposable {
   readonly #stopListening: (() => void)[];
   /** The events of one message wait here until all its notes have been changed. */
   readonly #pending: ((time: number) => void)[] = [];
+  #isEmitting = false;
   #isClosed = false;
 
   /** Begins to listen. `options` give the zone of a controller that sends no configuration. */
@@ -99,7 +100,6 @@ export class MpeReader implements Disposable {
     this.#isClosed = true;
     for (const stop of this.#stopListening) stop();
     this.#endNotes(this.#input.scheduler.clock.now());
-    this.#events.removeAll();
   }
 
   /** The same as {@linkcode MpeReader.close}, for `using`. */
@@ -117,7 +117,12 @@ export class MpeReader implements Disposable {
     this.#emitPending(time);
   }
 
+  /** If a listener closes the reader, the others still get the event in hand, and then the ends. */
   #emitPending(time: number): void {
+    if (this.#isEmitting) return;
+    this.#isEmitting = true;
     for (let emit; (emit = this.#pending.shift()) !== undefined;) emit(time);
+    this.#isEmitting = false;
+    if (this.#isClosed) this.#events.removeAll();
   }
 }

@@ -2,12 +2,15 @@ import { badNumber, checkInteger, checkKnownOptions } from "../message/check.ts"
 import { channelPressure, controlChange, noteOff, noteOn, pitchBend } from "../message/create.ts";
 import { messagesEqual } from "../message/inspect.ts";
 import { Controller } from "../message/names.ts";
+import { noteNumber } from "../message/note_name.ts";
 import type { Message } from "../message/types.ts";
 import { PASSIVE } from "../port/emitter.ts";
 import type { Output, SendOptions } from "../port/ports.ts";
 import { dueTime } from "../schedule/job.ts";
+import type { Task } from "../schedule/task.ts";
 import { memberChannels } from "../state/mpe_zones.ts";
 import { checkPort } from "../transport/check_port.ts";
+import { allocate, MemberChannel } from "./member_channel.ts";
 import {
   checkZone,
   fullBend,
@@ -23,18 +26,10 @@ export interface MpeEndOptions extends SendOptions {
   readonly releaseVelocity?: number;
 }
 
-interface Member {
-  readonly channel: number;
-  /** The notes that have started on it and not been ended, by key. */
-  readonly voices: Map<number, Voice>;
-  lastKey: number | undefined;
-  /** The time of its latest note end, which may lie ahead. */
-  releasedAt: number;
-}
-
 interface Voice {
   note: MpeNote;
-  readonly member: Member;
+  readonly member: MemberChannel;
+  readonly startsAt: number;
   /** The time of its latest message. Later calls never go before it. */
   at: number;
 }
@@ -63,7 +58,7 @@ const MIDDLE = 64 / 127;
 export class MpeWriter implements Disposable {
   readonly #output: Output;
   readonly #zone: Required<MpeZoneOptions>;
-  readonly #members: Member[];
+  readonly #members: MemberChannel[];
   readonly #voices = new Map<number, Voice>();
   readonly #stopListening: (() => void)[];
   #isClosed = false;
@@ -74,12 +69,7 @@ export class MpeWriter implements Disposable {
     this.#zone = checkZone("write MPE", options);
     this.#output = output;
     this.#members = memberChannels(this.#zone.zone, this.#zone.members)
-      .map((channel) => ({
-        channel,
-        voices: new Map(),
-        lastKey: undefined,
-        releasedAt: -Infinity,
-      }));
+      .map((channel) => new MemberChannel(channel));
     this.configure();
     this.#stopListening = [
       output.on("close", () => this.close()),
@@ -95,16 +85,20 @@ export class MpeWriter implements Disposable {
   }
 
   /**
-   * Starts a note that has a `key`, a `pitch` or both. Gives it back complete, with the `id` by
-   * which it is changed and ended.
+   * Starts a note that has a `key` (a number or a name), a `pitch` or both. Gives it back complete,
+   * with the `id` by which it is changed and ended.
    */
-  noteStart(note: Partial<MpeNote>, options: SendOptions = {}): MpeNote {
+  noteStart(
+    note: Partial<Omit<MpeNote, "key">> & { readonly key?: number | string },
+    options: SendOptions = {},
+  ): MpeNote {
     const action = "start an MPE note";
     this.#checkOpen(action);
     let at = this.#timeFor(action, note, options);
-    const { pitch = note.key, id = nextNoteId() } = note;
+    const givenKey = keyNumber(action, note.key);
+    const { pitch = givenKey, id = this.#newId() } = note;
     if (!Number.isFinite(pitch)) throw badNumber(action, "key or pitch", "a number", pitch);
-    const { key = Math.min(127, Math.max(0, Math.round(pitch as number))) } = note;
+    const key = givenKey ?? Math.min(127, Math.max(0, Math.round(pitch as number)));
     const { pressure = 0, timbre = MIDDLE, velocity = MIDDLE } = note;
     checkInteger(action, "key", key, 0, 127);
     checkInteger(action, "id", id, 0, Number.MAX_SAFE_INTEGER);
@@ -112,18 +106,15 @@ export class MpeWriter implements Disposable {
       throw new RangeError(`Cannot ${action} as a note with id ${id} has not ended`);
     }
     const started = { id, key, pitch: pitch as number, pressure, timbre, velocity };
-    const member = this.#allocate(key, at);
+    const member = allocate(this.#members, key, at);
     const messages = [
       ...this.#expression(action, member.channel, started),
       noteOn(member.channel, key, Math.max(1, toByte(action, "velocity", velocity))),
     ];
-    // One channel cannot sound a key twice.
-    const replaced = member.voices.get(key);
-    if (replaced !== undefined) at = this.#end(replaced, at, 64);
+    at = this.#freeKey(member, key, at);
     this.#send(messages, at);
-    const voice = { note: started, member, at };
-    this.#voices.set(id, voice);
-    member.voices.set(key, voice);
+    this.#voices.set(id, { note: started, member, startsAt: at, at });
+    member.openNotes.set(key, id);
     member.lastKey = key;
     return started;
   }
@@ -185,18 +176,24 @@ export class MpeWriter implements Disposable {
     return this.#voices.get(checkInteger(action, "id", id, 0, Number.MAX_SAFE_INTEGER));
   }
 
-  /** MPE 3.2. Waiting longest since a note end lets that note's release fade undisturbed. */
-  #allocate(key: number, at: number): Member {
-    const load = (member: Member): number => member.voices.size + Number(member.releasedAt > at);
-    const isRepeat = (member: Member): boolean => load(member) === 0 && member.lastKey === key;
-    const hasKey = (member: Member): boolean =>
-      member.voices.has(key) || (member.releasedAt > at && member.lastKey === key);
-    return this.#members.reduce((best, member) => {
-      const order = Number(hasKey(member)) - Number(hasKey(best)) ||
-        Number(isRepeat(best)) - Number(isRepeat(member)) ||
-        load(member) - load(best) || member.releasedAt - best.releasedAt;
-      return order < 0 ? member : best;
-    });
+  /** Skips the ids that the caller has chosen for notes of its own. */
+  #newId(): number {
+    let id;
+    do id = nextNoteId(); while (this.#voices.has(id));
+    return id;
+  }
+
+  /** One channel cannot sound a key twice, so the older note ends. Gives the time when it has. */
+  #freeKey(member: MemberChannel, key: number, at: number): number {
+    const open = this.#voices.get(member.openNotes.get(key) ?? -1);
+    if (open !== undefined) return this.#end(open, at, 64);
+    const end = member.ends.get(key);
+    // Left in its place, the older note's end would cut the new note short.
+    if (end !== undefined && end.startsAt <= at && at < end.endsAt && end.task.cancel()) {
+      member.ends.delete(key);
+      this.#send([noteOff(member.channel, key)], at);
+    }
+    return at;
   }
 
   #expression(action: string, channel: number, note: MpeNote): Message[] {
@@ -214,29 +211,31 @@ export class MpeWriter implements Disposable {
   }
 
   /** Without a time, a message that is due leaves at once and waits for no timer. */
-  #send(messages: readonly Message[], at: number): void {
-    this.#output.send(messages, at > this.#output.scheduler.clock.now() ? { at } : {});
+  #send(messages: readonly Message[], at: number): Task {
+    return this.#output.send(messages, at > this.#output.scheduler.clock.now() ? { at } : {});
   }
 
   /** Gives the time at which the note ends. */
-  #end({ note, member, at: latest }: Voice, at: number, velocity: number): number {
-    const end = Math.max(at, latest);
-    this.#send([noteOff(member.channel, note.key, velocity)], end);
+  #end({ note, member, startsAt, at: latest }: Voice, at: number, velocity: number): number {
+    const endsAt = Math.max(at, latest);
+    const task = this.#send([noteOff(member.channel, note.key, velocity)], endsAt);
     this.#voices.delete(note.id);
-    member.voices.delete(note.key);
-    member.releasedAt = Math.max(member.releasedAt, end);
-    return end;
+    member.end(note.key, { startsAt, endsAt, task });
+    return endsAt;
   }
 
-  /** The output has ended the notes itself, and cancelled what was scheduled. */
   #forgetNotes(): void {
-    const now = this.#output.scheduler.clock.now();
     this.#voices.clear();
-    for (const member of this.#members) {
-      member.releasedAt = member.voices.size > 0 ? now : Math.min(member.releasedAt, now);
-      member.voices.clear();
-    }
+    for (const member of this.#members) member.clear(this.#output.scheduler.clock.now());
   }
+}
+
+/** Gives back anything but a name, for the checks of numbers to judge. */
+function keyNumber(action: string, key: number | string | undefined): number | undefined {
+  if (typeof key !== "string") return key;
+  const number = noteNumber(key);
+  if (number !== undefined) return number;
+  throw badNumber(action, "key", '0 to 127 or a name from "C-1" to "G9"', key);
 }
 
 function toByte(action: string, name: string, share: number): number {

@@ -169,3 +169,16 @@ Deno.test("bad options throw", async () => {
   assertThrows(() => new MpeReader(r.input, { channels: 3 }), TypeError, 'no option "channels"');
   assertThrows(() => new MpeReader({}), TypeError, "needs an open input");
 });
+
+Deno.test("when one listener closes the reader, the next hears each start and end", async () => {
+  for (const closeAt of ["noteStart", "noteEnd"]) {
+    await using r = await reading({ zone: "lower" });
+    await r.play(noteOn(2, 60));
+    const heard = [];
+    r.reader.on(closeAt, () => r.reader.close());
+    r.reader.on("noteStart", ({ note }) => heard.push(`start ${note.key}`));
+    r.reader.on("noteEnd", ({ note }) => heard.push(`end ${note.key}`));
+    await r.play(noteOn(3, 62), noteOff(2, 60), noteOn(4, 64));
+    assertEquals(heard, ["start 62", "end 60", "end 62"]);
+  }
+});

@@ -170,3 +170,31 @@ Deno.test("a reader hears what a writer plays", () => {
     assertEquals(reader.notes, []);
   }));
 });
+
+Deno.test("notes whose ends are scheduled are shared out evenly too", async () => {
+  await using r = await writing({ members: 2 });
+  for (let key = 60; key < 66; key++) r.writer.noteEnd(r.writer.noteStart({ key }), { at: 100 });
+  assertEquals(await r.channels(), [2, 3, 2, 3, 2, 3]);
+});
+
+Deno.test("the scheduled end of a note never cuts a later note of its key short", async () => {
+  await using r = await writing({ members: 1 });
+  for (const [key, at, end] of [[60, 0, 100], [62, 10, 20], [60, 50, 200], [60, 200, 300]]) {
+    r.writer.noteEnd(r.writer.noteStart({ key }, { at }), { at: end });
+  }
+  await r.clock.advance(1000);
+  assertEquals(
+    r.heard.filter(({ message }) => message.note === 60)
+      .map(({ time, message }) => `${time} ${message.type}`),
+    ["0 noteOn", "50 noteOff", "50 noteOn", "200 noteOff", "200 noteOn", "300 noteOff"],
+  );
+});
+
+Deno.test("a key may be a name, and a new id is never one that the caller chose", async () => {
+  await using r = await writing();
+  const { id, key, pitch } = r.writer.noteStart({ key: "C4" });
+  assertEquals([key, pitch], [60, 60]);
+  r.writer.noteStart({ key: 62, id: id + 1 });
+  assertEquals(r.writer.noteStart({ key: 64 }).id, id + 2);
+  assertThrows(() => r.writer.noteStart({ key: "H4" }), TypeError, "or a name");
+});
