@@ -2,7 +2,7 @@
 // synthesizer's NRPN <to>, until Ctrl-C.
 //   deno run --allow-ffi --allow-read examples/nrpn_knob.ts <input> <output> <from> <to>
 import { type MidiSystem, toControlChanges } from "@tactus/midi";
-import { openRtMidi } from "@tactus/midi/ffi";
+import { openMidi } from "@tactus/midi/ffi";
 
 /** Resolves once it listens, and goes on until the input closes. */
 export async function mapKnob(
@@ -28,6 +28,6 @@ if (import.meta.main) {
   if (Deno.args.length !== 4 || ![from, to].every((number) => /^\d+$/.test(number))) {
     throw new Error("Usage: nrpn_knob.ts <input> <output> <from> <to>");
   }
-  const midi = await openRtMidi({ exitOnSignal: true });
+  const midi = await openMidi();
   await mapKnob(midi, input, output, { from: Number(from), to: Number(to) });
 }

@@ -1,7 +1,7 @@
 // Plays a phrase.
 //   deno run --allow-ffi --allow-read examples/phrase.ts <output>
 import { type MidiSystem, noteOn } from "@tactus/midi";
-import { openRtMidi } from "@tactus/midi/ffi";
+import { openMidi } from "@tactus/midi/ffi";
 
 const BEAT_MS = 400;
 const PHRASE = [["C4", 1], ["E4", 0.5], ["G4", 0.5], ["C5", 2]] as const;
@@ -19,6 +19,6 @@ export async function playPhrase(midi: MidiSystem, outputName: string): Promise<
 
 if (import.meta.main) {
   if (Deno.args.length !== 1) throw new Error("Usage: phrase.ts <output>");
-  await using midi = await openRtMidi({ exitOnSignal: true });
+  await using midi = await openMidi();
   await playPhrase(midi, Deno.args[0]);
 }
