@@ -1,4 +1,4 @@
-import { MidiSystem } from "../src/port/system.ts";
+import { MidiSystem } from "../src/system/midi_system.ts";
 import { ExitGuard, type ExitOptions } from "./os/exit.ts";
 import { operatingSystem } from "./os/mod.ts";
 import { NativeDriver } from "./realtime/host/driver.ts";

@@ -1,6 +1,6 @@
 import { isMainThread } from "node:worker_threads";
 import { checkBoolean, checkFunction, checkKnownOptions } from "../src/message/check.ts";
-import type { MidiSystem } from "../src/port/system.ts";
+import type { MidiSystem } from "../src/system/midi_system.ts";
 import { startNativeSystem } from "./native_system.ts";
 import { startRtMidi } from "./open_rtmidi.ts";
 import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";

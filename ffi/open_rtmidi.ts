@@ -1,5 +1,5 @@
 import { checkOptions } from "../src/message/check.ts";
-import type { MidiSystem } from "../src/port/system.ts";
+import type { MidiSystem } from "../src/system/midi_system.ts";
 import { startNativeSystem } from "./native_system.ts";
 import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";
 import type { ExitOptions } from "./os/exit.ts";

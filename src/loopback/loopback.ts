@@ -3,7 +3,7 @@ import { checkBytes } from "../codec/check.ts";
 import { checkOptions } from "../message/check.ts";
 import { LoopbackDriver } from "./driver.ts";
 import { checkPortName } from "../port/port_name.ts";
-import { MidiSystem, type MidiSystemOptions } from "../port/system.ts";
+import { MidiSystem, type MidiSystemOptions } from "../system/midi_system.ts";
 
 /** A {@linkcode MidiSystem} in memory, with ways to act as the hardware would. */
 export interface Loopback extends MidiSystem {

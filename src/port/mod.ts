@@ -3,4 +3,3 @@ export type { ListenOptions } from "./emitter.ts";
 export type * from "./events.ts";
 export * from "./identity.ts";
 export * from "./ports.ts";
-export { MidiSystem, type MidiSystemOptions } from "./system.ts";

@@ -10,7 +10,7 @@ import type {
   InputLink,
   PortLink,
 } from "../../../src/port/driver.ts";
-import { ON_UNHEARD_LOSS } from "../../../src/port/system.ts";
+import { ON_UNHEARD_LOSS } from "../../../src/system/midi_system.ts";
 import {
   CREATE_TRANSMITTER,
   type OnDroppedAtExit,

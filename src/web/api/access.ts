@@ -2,7 +2,7 @@ import type { Clock } from "../../clock/clock.ts";
 import { PASSIVE } from "../../port/emitter.ts";
 import type { PortInfo } from "../../port/events.ts";
 import type { Input, Output } from "../../port/ports.ts";
-import type { MidiSystem } from "../../port/system.ts";
+import type { MidiSystem } from "../../system/midi_system.ts";
 import { runnerOf } from "../../schedule/scheduler.ts";
 import type * as web from "../types.ts";
 import { connectionEvent } from "./events.ts";

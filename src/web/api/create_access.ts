@@ -1,5 +1,5 @@
 import { checkBoolean, checkKnownOptions, show } from "../../message/check.ts";
-import { MidiSystem } from "../../port/system.ts";
+import { MidiSystem } from "../../system/midi_system.ts";
 import type * as web from "../types.ts";
 import { MIDIAccess, requestAccess } from "./access.ts";
 import { MIDIConnectionEvent, MIDIMessageEvent } from "./events.ts";

@@ -1,5 +1,5 @@
 import { show } from "../../message/check.ts";
-import type { MidiSystem } from "../../port/system.ts";
+import type { MidiSystem } from "../../system/midi_system.ts";
 import type { MIDIAccess } from "../types.ts";
 import { checkSystem, createMidiAccess, interfaces } from "./create_access.ts";
 

@@ -2,7 +2,7 @@ import { quote } from "../../message/check.ts";
 import { toWire, wireBytes } from "../../message/packed.ts";
 import type { PortInfo } from "../../port/events.ts";
 import type { Input, Output } from "../../port/ports.ts";
-import type { MidiSystem } from "../../port/system.ts";
+import type { MidiSystem } from "../../system/midi_system.ts";
 import type * as web from "../types.ts";
 import { connectionEvent, messageEvent } from "./events.ts";
 import { checkHasArgument, checkInternal } from "./idl.ts";

@@ -3,7 +3,7 @@ import { quote } from "../../message/check.ts";
 import { MidiError } from "../../message/midi_error.ts";
 import type { PortEvents, PortInfo } from "../../port/events.ts";
 import type { Input, Output, Port } from "../../port/ports.ts";
-import type { MidiSystem } from "../../port/system.ts";
+import type { MidiSystem } from "../../system/midi_system.ts";
 import type * as web from "../types.ts";
 
 /** What a {@link PortStatus} needs of its `MIDIPort`. */

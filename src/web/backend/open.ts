@@ -1,7 +1,7 @@
 import { type Clock, systemClock } from "../../clock/clock.ts";
 import { checkBoolean, checkKnownOptions, show } from "../../message/check.ts";
 import { MidiError } from "../../message/midi_error.ts";
-import type { MidiSystem } from "../../port/system.ts";
+import type { MidiSystem } from "../../system/midi_system.ts";
 import { clockOf } from "../api/access.ts";
 import { WebMidiDriver } from "./driver.ts";
 import { PageClock } from "./page_clock.ts";

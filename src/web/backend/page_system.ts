@@ -2,7 +2,7 @@ import type { Clock } from "../../clock/clock.ts";
 import { MidiError } from "../../message/midi_error.ts";
 import { PASSIVE } from "../../port/emitter.ts";
 import type { Output } from "../../port/ports.ts";
-import { MidiSystem } from "../../port/system.ts";
+import { MidiSystem } from "../../system/midi_system.ts";
 import { runnerOf } from "../../schedule/scheduler.ts";
 import type { WebMidiDriver } from "./driver.ts";
 import { PageClock } from "./page_clock.ts";

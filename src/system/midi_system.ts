@@ -11,16 +11,16 @@ import {
   LostPortError,
   type PortLifecycle,
   type PortSetup,
-} from "./port_lifecycle.ts";
-import { Directory, type Listed } from "./directory.ts";
-import type { Direction, Driver, InputConnection } from "./driver.ts";
-import { Emitter, type ListenOptions } from "./emitter.ts";
-import type { PortInfo, SystemEvents } from "./events.ts";
-import { Finder } from "./finder.ts";
-import { InputPort } from "./input.ts";
-import { OutputPort } from "./output.ts";
-import { checkPortName, nameIn } from "./port_name.ts";
-import type { Input, InputOptions, OpenOptions, Output, OutputOptions } from "./ports.ts";
+} from "../port/port_lifecycle.ts";
+import { Directory, type Listed } from "../port/directory.ts";
+import type { Direction, Driver, InputConnection } from "../port/driver.ts";
+import { Emitter, type ListenOptions } from "../port/emitter.ts";
+import type { PortInfo, SystemEvents } from "../port/events.ts";
+import { Finder } from "../port/finder.ts";
+import { InputPort } from "../port/input.ts";
+import { OutputPort } from "../port/output.ts";
+import { checkPortName, nameIn } from "../port/port_name.ts";
+import type { Input, InputOptions, OpenOptions, Output, OutputOptions } from "../port/ports.ts";
 
 /** Options of a {@linkcode MidiSystem}. */
 export interface MidiSystemOptions {
@@ -51,7 +51,7 @@ function print(error: unknown): void {
 }
 
 /**
- * The ports of one backend, with a clock and a scheduler. `openLoopback` and `openRtMidi` give
+ * The ports of one backend, with a clock and a scheduler. `openLoopback` and `openMidi` give
  * one; the constructor is for a {@linkcode Driver} of your own.
  */
 export class MidiSystem implements AsyncDisposable {
