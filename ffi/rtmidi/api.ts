@@ -27,6 +27,15 @@ export interface Api extends HandleKind {
   checkVirtualName(name: string): void;
   /** Rejects, with the way out, if the API does not work on this machine. */
   open(setup: ApiSetup): Promise<ApiHost>;
+  advise?(libraryPath: string): ApiAdvice;
+}
+
+/** What `doctor` says about an API that works. */
+export interface ApiAdvice {
+  /** What serves the API, where that is not the usual. */
+  readonly server?: string;
+  /** What to do when no device is listed, where plugging one in is not enough. */
+  readonly noDevice?: { readonly text: string; readonly command: string };
 }
 
 /** An open port of RtMidi. */

@@ -1,6 +1,8 @@
 import { tryToOpen } from "../../os/c_types.ts";
-import { type Api, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
+import { type Api, type ApiAdvice, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
+import { HARDWARE_BYTES_PER_SECOND } from "../cable.ts";
 import { openLister } from "../lister.ts";
+import { pipeWireVersion } from "./pipewire.ts";
 import { JackServer } from "./server.ts";
 import { JACK_SYMBOLS } from "./symbols.ts";
 import { type JackSettings, THREAD_URL } from "./thread.ts";
@@ -13,7 +15,18 @@ export const jack: Api = {
   stableName: (name) => name,
   checkVirtualName: (name) => checkNameLength(name, 255),
   open,
+  advise,
 };
+
+function advise(libraryPath: string): ApiAdvice {
+  const libjack = tryToOpen(libraryPath, JACK_SYMBOLS);
+  const version = libjack && pipeWireVersion(libjack.symbols);
+  libjack?.close();
+  // PipeWire bridges ALSA's devices by itself.
+  return version === undefined
+    ? { noDevice: { text: "plug one in, and bridge it from ALSA", command: "a2jmidid -e" } }
+    : { server: `PipeWire ${version} (if a script finds no server, start it with pw-jack)` };
+}
 
 async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
   const libjack = tryToOpen(library.path, JACK_SYMBOLS);
@@ -27,7 +40,12 @@ async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
     names: (direction) => lister.names(direction),
     tokenOf: ({ handle }) => handle.address,
     // A JACK event is a whole message, and RtMidi's 16 KiB ring drops what it cannot hold.
-    limitsOf: () => ({ bytesPerSecond: 60_000, maxSysexBytes: 16_379 }),
+    limitsOf: ({ target }) => ({
+      bytesPerSecond: target && server?.isPhysical(target.name)
+        ? HARDWARE_BYTES_PER_SECOND
+        : 60_000,
+      maxSysexBytes: 16_379,
+    }),
     failure: (isTick) => server?.failure(isTick),
     settle: async () => await server?.settle(),
     isLinked: (_direction, ownName) => server?.isLinked(ownName) ?? true,

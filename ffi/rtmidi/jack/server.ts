@@ -2,17 +2,34 @@ import { MidiError } from "../../../src/message/midi_error.ts";
 import type { Direction } from "../../../src/port/driver.ts";
 import { fromCString, toAddress, toCString } from "../../os/c_types.ts";
 import { withCommands } from "../../os/remedy.ts";
-import type { JACK_SYMBOLS } from "./symbols.ts";
+import { isPipeWireRunning, keepBytesUnchanged, pipeWireVersion } from "./pipewire.ts";
+import type { JACK_SYMBOLS, JackSymbols } from "./symbols.ts";
 
 const NO_START_SERVER = 1;
 const MIDI_TYPE = toCString("8 bit raw midi");
 /** JACK names directions from the port's side, so the script's inputs are its outputs. */
 const PORT_FLAGS: Record<Direction, bigint> = { input: 2n, output: 1n };
+const IS_PHYSICAL = 4;
 // A synchronous server stands still for 5 s when a client is killed, and then goes on.
 const MAX_STILL_TICKS = 60;
 
 async function until(isOver: () => boolean): Promise<void> {
   while (!isOver()) await new Promise((resolve) => setTimeout(resolve, 1));
+}
+
+function noServerError(jack: JackSymbols): Error {
+  const failure = (text: string, remedy: string): Error => withCommands(new Error(text), [remedy]);
+  if (pipeWireVersion(jack) !== undefined) {
+    const remedy = "systemctl --user start pipewire";
+    return failure(`no JACK server is running (PipeWire is to be it: try "${remedy}")`, remedy);
+  }
+  if (isPipeWireRunning(jack)) {
+    const text = 'no JACK server is running, but PipeWire is (put "pw-jack" before the command; ' +
+      "it is in the package pipewire-jack)";
+    return failure(text, "pw-jack tactus doctor");
+  }
+  const remedy = "jackd -d alsa";
+  return failure(`no JACK server is running (start one, for example "${remedy}")`, remedy);
 }
 
 /** Watches a JACK server through a client that has no ports. */
@@ -30,13 +47,13 @@ export class JackServer {
     const jack = library.symbols;
     jack.setErrorPrinter(jack.doNothing);
     jack.setInfoPrinter(jack.doNothing);
+    if (pipeWireVersion(jack) !== undefined) keepBytesUnchanged(jack);
     this.#library = library;
     this.#client = jack.open(toCString(`${clientName}-watch`), NO_START_SERVER, null);
     if (this.#client === null) {
+      const error = noServerError(jack);
       library.close();
-      const remedy = "jackd -d alsa";
-      const text = `no JACK server is running (start one, for example "${remedy}")`;
-      throw withCommands(new Error(text), [remedy]);
+      throw error;
     }
     jack.onShutdown(this.#client, jack.setFlag, this.#shutdownFlag);
     jack.activate(this.#client);
@@ -86,6 +103,13 @@ export class JackServer {
     const { portByName, connections } = this.#library.symbols;
     const port = portByName(this.#client, toCString(ownName));
     return port !== null && this.#takeNames(connections(this.#client, port)).length > 0;
+  }
+
+  /** Whether a port stands for a socket on a device. */
+  isPhysical(name: string): boolean {
+    const { portByName, portFlags } = this.#library.symbols;
+    const port = portByName(this.#client, toCString(name));
+    return port !== null && (portFlags(port) & IS_PHYSICAL) !== 0;
   }
 
   /** The address of the client, if it can read the server's frame count. */

@@ -1,0 +1,26 @@
+import { assertEquals, assertMatch } from "@std/assert";
+import { pipewireTest } from "../support/pipewire.ts";
+import { startScript } from "../support/process.ts";
+
+async function roundTrip(properties) {
+  await using script = startScript(
+    `await using midi = await openRtMidi({ api: "jack" });
+    const arrival = (await midi.createInput("loop")).waitFor("message");
+    (await midi.openOutput("loop")).send(tactus.noteOn(1, 60, 0));
+    console.log(tactus.formatMessage((await arrival).message));`,
+    ["--allow-ffi", "--allow-read"],
+    { PIPEWIRE_PROPS: properties },
+  );
+  assertEquals((await script.ended()).code, 0, script.stderr);
+  return script.stdout;
+}
+
+pipewireTest("PipeWire: a note-on with velocity 0 stays one, beside other properties", async () => {
+  for (const properties of ["", "{ node.latency = 256/48000 }", "node.latency=256/48000"]) {
+    assertMatch(await roundTrip(properties), /^noteOn .* velocity=0/);
+  }
+});
+
+pipewireTest("PipeWire: a user who asks for the rewriting gets it", async () => {
+  assertMatch(await roundTrip("jack.fix-midi-events=true"), /^noteOff .* velocity=64/);
+});
