@@ -84,7 +84,8 @@ export interface Reader {
 
 /** Turns the tokens of open ports into writers and readers. */
 export interface ThreadBackend<OutputToken = unknown, InputToken = unknown> {
-  openWriter(token: OutputToken, reporter: PortReporter): Writer;
+  /** `bytesPerSecond` is the pace at which it will be fed, if there is one. */
+  openWriter(token: OutputToken, reporter: PortReporter, bytesPerSecond?: number): Writer;
   openReader(token: InputToken, sink: InputSink): Reader;
   close(): void;
 }

@@ -53,7 +53,8 @@ export class WorkerOutputs {
   }
 
   attach(id: number, token: unknown, settings: OutputSettings): void {
-    const writer = this.#backend.openWriter(token, portReporter(this.#post, "output", id));
+    const reporter = portReporter(this.#post, "output", id);
+    const writer = this.#backend.openWriter(token, reporter, settings.bytesPerSecond);
     this.get(id).attach(writer, settings);
   }
 
