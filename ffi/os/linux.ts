@@ -1,4 +1,5 @@
 import { tryToOpen } from "./c_types.ts";
+import { createWaker, openWaker } from "./poll.ts";
 import { type OperatingSystem, portable } from "./portable.ts";
 
 // Linux's numbers for sched_setattr; sched_getattr has the next one.
@@ -32,7 +33,8 @@ function askForShortSlices(): void {
 }
 
 export const linux: OperatingSystem = {
-  ...portable,
+  createWaker,
+  openWaker,
   openTiming(token) {
     askForShortSlices();
     return portable.openTiming(token);

@@ -17,6 +17,8 @@ export class RtMidiHost implements HostBackend {
   readonly #setup: ApiSetup;
   readonly #list: PortList;
   readonly #open = new Set<Handle>();
+  /** The inputs that the API has opened without RtMidi. */
+  readonly #ownInputs = new Set<NativePort>();
 
   constructor(api: Api, host: ApiHost, setup: ApiSetup) {
     this.api = api;
@@ -32,6 +34,9 @@ export class RtMidiHost implements HostBackend {
   }
 
   async open(direction: Direction, target: DriverPort | string): Promise<NativePort> {
+    if (typeof target === "string") this.api.checkVirtualName(target);
+    const ownInput = direction === "input" ? await this.#host.openInput?.(target) : undefined;
+    if (ownInput !== undefined) return await this.#adopt(ownInput, target);
     const opened = typeof target === "string"
       ? await this.#create(direction, target)
       : await this.#connect(target);
@@ -54,12 +59,27 @@ export class RtMidiHost implements HostBackend {
   async close(): Promise<void> {
     if (this.#open.size > 0) await this.#host.settle?.();
     for (const handle of this.#open) await this.#free(handle).catch(console.error);
+    for (const input of this.#ownInputs) await input.close();
     await this.#host.close();
     this.#setup.library.close();
   }
 
   closeAtExit(): void {
     this.#host.closeAtExit?.([...this.#open]);
+  }
+
+  async #adopt(input: NativePort, target: DriverPort | string): Promise<NativePort> {
+    // Another device may have taken over the address since the port was listed.
+    if (typeof target !== "string" && this.#indexOf(target) === undefined) {
+      await input.close();
+      throw new MidiError("portLost", "it is gone");
+    }
+    this.#ownInputs.add(input);
+    return { ...input, close: () => (this.#ownInputs.delete(input), input.close()) };
+  }
+
+  #indexOf({ id, direction }: DriverPort): number | undefined {
+    return this.#list.ports(direction).find((port) => port.id === id)?.index;
   }
 
   #isConnected({ handle, target, ownName }: OpenHandle): boolean {
@@ -73,7 +93,6 @@ export class RtMidiHost implements HostBackend {
   }
 
   async #create(direction: Direction, name: string): Promise<OpenHandle> {
-    this.api.checkVirtualName(name);
     return await this.#withHandle(direction, undefined, name, async (handle) => {
       await handle.open(undefined, name);
       return true;
@@ -94,20 +113,17 @@ export class RtMidiHost implements HostBackend {
 
   /** Gives nothing if the indexes shifted meanwhile, so that another device may have been opened. */
   #tryToConnect(target: DriverPort): Promise<OpenHandle | undefined> {
-    const { id, direction } = target;
-    const indexNow = (): number | undefined =>
-      this.#list.ports(direction).find((port) => port.id === id)?.index;
     const linkName = newLinkName();
-    return this.#withHandle(direction, target, linkName, async (handle) => {
-      const index = indexNow();
+    return this.#withHandle(target.direction, target, linkName, async (handle) => {
+      const index = this.#indexOf(target);
       if (index === undefined) throw new MidiError("portLost", "it is gone");
       try {
         await handle.open(index, linkName);
       } catch (error) {
-        if (indexNow() === index) throw error;
+        if (this.#indexOf(target) === index) throw error;
         return false;
       }
-      return indexNow() === index;
+      return this.#indexOf(target) === index;
     });
   }
 

@@ -1,19 +1,20 @@
-import { fromCString, toCString, tryToOpen } from "../../os/c_types.ts";
-import { withCommands } from "../../os/remedy.ts";
-import { type Api, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
+import { tryToOpen } from "../../os/c_types.ts";
+import { type Api, type ApiHost, type ApiSetup, checkNameLength, type OpenHandle } from "../api.ts";
+import { HARDWARE_BYTES_PER_SECOND } from "../cable.ts";
 import { openLister } from "../lister.ts";
-import { alsaPort, subscribers } from "./kernel.ts";
+import { openClient } from "./client.ts";
+import { openInput } from "./input.ts";
+import { alsaPort, Kernel } from "./kernel.ts";
 import { ALSA_SYMBOLS, type AlsaSymbols } from "./symbols.ts";
-import { type AlsaSettings, type AlsaToken, THREAD_URL } from "./thread.ts";
+import { type AlsaSettings, type HandleToken, THREAD_URL } from "./thread.ts";
 
-const OPEN_OUTPUT = 1;
-const POLL_OUT = 4;
-const ACCESS_DENIED = -13;
+const SOFTWARE_BYTES_PER_SECOND = 30_000;
 
-/** A client of our own, through which the kernel is asked about other clients. */
+/** libasound, and a client of our own through which the kernel is asked about other clients. */
 interface Sequencer {
   readonly symbols: AlsaSymbols;
   readonly descriptor: number;
+  readonly kernel: Kernel;
   close(): void;
 }
 
@@ -29,27 +30,32 @@ export const alsa: Api = {
 
 async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
   const watchName = `${clientName}-watch`;
+  // Trying the sequencer first keeps RtMidi from printing that there is none.
   const sequencer = openSequencer(library.path, watchName);
   const lister = await openLister(library, alsa, watchName).catch((error) => {
     sequencer?.close();
     throw error;
   });
   const threadSettings: AlsaSettings = { path: library.path, descriptor: sequencer?.descriptor };
+  const defaultPace = ({ target }: OpenHandle): number =>
+    target?.id !== undefined && sequencer?.kernel.isHardware(alsaPort(target.id))
+      ? HARDWARE_BYTES_PER_SECOND
+      : SOFTWARE_BYTES_PER_SECOND;
   return {
     threadUrl: THREAD_URL,
     threadSettings,
     names: lister.names,
-    tokenOf: ({ handle, ownName }): AlsaToken => ({
-      handle: handle.address,
-      port: ownName === undefined ? undefined : alsaPort(ownName),
+    openInput: sequencer && ((target) => openInput(sequencer.symbols, clientName, target)),
+    tokenOf: (port): HandleToken => ({
+      handle: port.handle.address,
+      port: port.ownName === undefined ? undefined : alsaPort(port.ownName),
+      defaultPace: defaultPace(port),
     }),
     // ALSA's encoder gives out an event when its 32 bytes are full. One longer send would grow it.
-    limitsOf: () => ({ bytesPerSecond: 30_000, sysexPieceBytes: 32 }),
+    limitsOf: (port) => ({ bytesPerSecond: defaultPace(port), sysexPieceBytes: 32 }),
     isLinked(direction, ownName) {
-      if (sequencer === undefined) return true;
       const side = direction === "input" ? "senders" : "receivers";
-      const { symbols, descriptor } = sequencer;
-      return subscribers(symbols, descriptor, alsaPort(ownName), side).length > 0;
+      return sequencer?.kernel.subscribers(alsaPort(ownName), side).length !== 0;
     },
     close() {
       lister.close();
@@ -58,35 +64,24 @@ async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
   };
 }
 
-/** Gives nothing for a build of RtMidi that hides libasound. It works, with pacing as its guard. */
+/** Gives nothing for a build of RtMidi that hides libasound. RtMidi then does all the work. */
 function openSequencer(path: string, name: string): Sequencer | undefined {
   const library = tryToOpen(path, ALSA_SYMBOLS);
   if (library === undefined) return undefined;
   const { symbols } = library;
-  const opened = new BigUint64Array(1);
-  // Trying the sequencer here keeps RtMidi from printing that there is none.
-  symbols.setErrorPrinter(symbols.doNothing);
-  const status = symbols.open(opened, toCString("default"), OPEN_OUTPUT, 0);
-  symbols.setErrorPrinter(null);
-  if (status < 0) {
-    const reason = fromCString(symbols.describeError(status));
+  try {
+    const { pointer, descriptor } = openClient(symbols, name, false);
+    return {
+      symbols,
+      descriptor,
+      kernel: new Kernel(symbols, descriptor),
+      close() {
+        symbols.close(pointer);
+        library.close();
+      },
+    };
+  } catch (error) {
     library.close();
-    const remedy = status === ACCESS_DENIED
-      ? "sudo usermod -aG audio $USER"
-      : "sudo modprobe snd-seq";
-    const text = `there is no ALSA sequencer (/dev/snd/seq: ${reason}; try "${remedy}")`;
-    throw withCommands(new Error(text), [remedy]);
+    throw error;
   }
-  const client = Deno.UnsafePointer.create(opened[0]);
-  symbols.setName(client, toCString(name));
-  const pollEntry = new Int32Array(2);
-  symbols.descriptors(client, pollEntry, 1, POLL_OUT);
-  return {
-    symbols,
-    descriptor: pollEntry[0],
-    close() {
-      symbols.close(client);
-      library.close();
-    },
-  };
 }
