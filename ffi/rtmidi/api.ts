@@ -33,7 +33,7 @@ export interface Api extends HandleKind {
 /** What `doctor` says about an API that works. */
 export interface ApiAdvice {
   /** What serves the API, where that is not the usual. */
-  readonly server?: string;
+  readonly server?: { readonly name: string; readonly hint: string };
   /** What to do when no device is listed, where plugging one in is not enough. */
   readonly noDevice?: { readonly text: string; readonly command: string };
 }

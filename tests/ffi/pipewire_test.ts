@@ -1,4 +1,5 @@
 import { assertEquals, assertMatch } from "@std/assert";
+import { jsonLines, onJack } from "../cli/support.ts";
 import { pipewireTest } from "../support/pipewire.ts";
 import { startScript } from "../support/process.ts";
 
@@ -23,4 +24,18 @@ pipewireTest("PipeWire: a note-on with velocity 0 stays one, beside other proper
 
 pipewireTest("PipeWire: a user who asks for the rewriting gets it", async () => {
   assertMatch(await roundTrip("jack.fix-midi-events=true"), /^noteOff .* velocity=64/);
+});
+
+const jackCheck = ({ stdout }) => jsonLines(stdout).find(({ name }) => name === "jack");
+
+pipewireTest("PipeWire: doctor recognises it, and names pw-jack", async ({ server }) => {
+  const working = await onJack(["doctor", "--json"]);
+  assertMatch(jackCheck(working).description, /^Works, on PipeWire \d.*pw-jack/);
+  assertEquals([working.code, working.stdout.includes("a2jmidid")], [0, false]);
+  // Without pw-jack's path, the loader takes JACK's own libjack.
+  const plain = jackCheck(await onJack(["doctor", "--json"], { env: { LD_LIBRARY_PATH: "" } }));
+  assertEquals([plain.status, plain.fix], ["failed", "pw-jack tactus doctor"]);
+  server.kill();
+  await server.ended();
+  assertMatch(jackCheck(await onJack(["doctor", "--json"])).fix, /start pipewire$/);
 });

@@ -25,7 +25,9 @@ function advise(libraryPath: string): ApiAdvice {
   // PipeWire bridges ALSA's devices by itself.
   return version === undefined
     ? { noDevice: { text: "plug one in, and bridge it from ALSA", command: "a2jmidid -e" } }
-    : { server: `PipeWire ${version} (if a script finds no server, start it with pw-jack)` };
+    : {
+      server: { name: `PipeWire ${version}`, hint: "use pw-jack where a script finds no server" },
+    };
 }
 
 async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
