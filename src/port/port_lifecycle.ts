@@ -225,8 +225,11 @@ export class PortLifecycle<Connection extends { flush?(): void; close(): void | 
       if (this.#state === "disconnected") await this.#connect(listed);
       if (this.#state === "open") this.#hooks.reconnected();
     } catch (error) {
+      // A listing can be out of date, as when a hub takes several devices with it.
+      const isGone = (error as MidiError)?.code === "portLost";
       // The device is tried again at each listing, but its refusal is reported only once.
-      if (this.#refusedBy !== listed && this.#state !== "closed") this.setup.report(error);
+      const isNews = !isGone && this.#refusedBy !== listed && this.#state !== "closed";
+      if (isNews) this.setup.report(error);
       this.#refusedBy = listed;
     } finally {
       this.#isReconnecting = false;
