@@ -2,54 +2,61 @@ import type { Wire } from "../message/packed.ts";
 import { Fifo } from "../schedule/fifo.ts";
 import type { TimerQueue } from "../schedule/timer_queue.ts";
 import { Alarm } from "./alarm.ts";
-import type { Pass } from "./source.ts";
+import { NO_MESSAGE, type Pass } from "./source.ts";
 
-/** The longest way round a loop that is noticed. */
+/** The longest way from the output back to the input that is noticed. */
 const ROUND_TRIP_MS = 50;
-/** This many repeats in a row, within this time, are faster and more even than any playing. */
-const [SUSPECT_REPEATS, SUSPECT_MS] = [128, 2000];
-const RESUMED_REPEATS = 2;
+/** This many returns in a row, within this time, are faster and more even than any playing. */
+const [FAST_RETURNS, FAST_MS] = [128, 2000];
+/** Only a machine repeats itself this often in a row, at any pace. */
+const SLOW_RETURNS = 512;
 /** A loop falls silent during each of these pauses, and starts again after it. */
 const PAUSES_MS = [100, 300];
+/** Someone may be playing into the loop, so a stream that falls to this share counts as silent. */
+const SILENT_SHARE = 1 / 4;
+const MAX_AWAITED = 16_384;
 const TIMING_CLOCK = 0xf8;
-const MAX_RECENT = 1024;
-/** A clock repeats by nature, so it counts only when its pulses come closer than this. */
-const CLOCK_GAP_MS = 2;
-/** More than any port carries. A loop that multiplies its messages gets here in no time. */
+/** A clock repeats by nature, so it counts only from 500 bpm on, beyond a burst of pulses. */
+const [PULSE_MS, PULSE_BURST, FAST_CLOCK_MS] = [5, 64, 1000];
+/** More than any instrument sends. A loop that multiplies its messages gets here in no time. */
 const MAX_A_SECOND = 2 ** 17;
 const MAX_DROP_MS = 1000;
 
-interface Held {
-  readonly wire: Wire;
-  readonly source: number;
-  readonly time: number;
-}
-
 /**
- * Breaks a feedback loop. A stream that repeats itself exactly may also come from a sensor, so the
- * guard tests it: it holds the messages back for a moment, and only a loop falls silent then.
+ * Breaks a feedback loop. In a loop, every message that leaves the route arrives again, in order.
+ * A sensor that repeats its value looks the same, so the guard tests it: it pauses the output, and
+ * only a loop falls silent then and starts again afterwards.
  */
 export class FeedbackGuard {
   readonly #pass: Pass;
   readonly #onLoop: () => void;
   readonly #timers: TimerQueue;
   readonly #alarm: Alarm;
-  /** The messages that have not been repeated yet, oldest first, as hash and time. */
+  /** The messages that have left and not returned, oldest first, as hash and time. */
   readonly #hashes = new Fifo<number>();
   readonly #times = new Fifo<number>();
-  readonly #held = new Fifo<Held>();
-  #phase: "passing" | "pausing" | "dropping" = "passing";
+  readonly #held = new Fifo<Parameters<Pass>>();
+  /** From `"suspecting"`, the next message that would leave begins a pause. */
+  #phase: "passing" | "suspecting" | "pausing" | "dropping" = "passing";
   #phaseStart = 0;
-  /** How many pauses in a row have silenced the stream. */
+  /** Returns in a row: all of them, and those since a time that is at most `FAST_MS` ago. */
+  #returns = 0;
+  #recentReturns = 0;
+  #recentSince = 0;
+  #slowReturns = SLOW_RETURNS;
+  /** Returns a millisecond: of the stream under test, and of one that a pause did not silence. */
+  #testedRate = 0;
+  #genuineRate = 0;
+  /** How many pauses in a row have silenced the stream, and how many returns must follow the last. */
   #silences = 0;
-  #repeats = 0;
-  #repeatsSince = 0;
-  /** Set for a stream that a pause did not silence, until it stops repeating. */
-  #isGenuine = false;
-  #lastTime = -Infinity;
-  #lastPulse = -Infinity;
-  #count = 0;
-  #countSince = -Infinity;
+  #returnsDue = 0;
+  /** How many more late arrivals this pause allows before it counts as not silent. */
+  #lateAllowed = 0;
+  #lastArrival = -Infinity;
+  #nextPulse = -Infinity;
+  #fastClockUntil = -Infinity;
+  #arrivals = 0;
+  #arrivalsSince = -Infinity;
 
   constructor(timers: TimerQueue, pass: Pass, onLoop: () => void) {
     this.#timers = timers;
@@ -58,30 +65,39 @@ export class FeedbackGuard {
     this.#alarm = new Alarm(timers, () => this.#resume(this.#silences + 1));
   }
 
-  readonly feed: Pass = (wire, source, time) => {
+  /** Looks at a message before the route's delay. Says whether it may go on. */
+  admit(wire: Wire, time: number): boolean {
     const now = this.#timers.clock.now();
-    const gap = now - this.#lastTime;
-    this.#lastTime = now;
+    const gap = now - this.#lastArrival;
+    this.#lastArrival = now;
     if (this.#phase === "dropping") {
-      if (gap < ROUND_TRIP_MS && now < this.#phaseStart + MAX_DROP_MS) return;
+      if (gap < ROUND_TRIP_MS && now < this.#phaseStart + MAX_DROP_MS) return false;
       this.#phase = "passing";
     }
-    if (this.#isFlood(now)) return this.#breakLoop(now);
-    if (this.#isSteadyClock(wire, now)) return this.#pass(wire, source, time);
-    const isRepeat = this.#isRepeat(hashOf(wire), now);
-    if (this.#phase === "pausing") {
-      this.#held.push({ wire, source, time });
-      this.#isGenuine = isRepeat && now > this.#phaseStart + ROUND_TRIP_MS;
-      if (!isRepeat || this.#isGenuine) this.#resume(0);
-    } else if (!this.#isSuspect(isRepeat, now)) {
-      this.#pass(wire, source, time);
-    } else if (this.#silences === PAUSES_MS.length) {
-      this.#breakLoop(now);
-    } else {
-      [this.#phase, this.#phaseStart] = ["pausing", now];
-      this.#held.push({ wire, source, time });
-      this.#alarm.set(now + PAUSES_MS[this.#silences]);
+    if (now >= this.#arrivalsSince + 1000) [this.#arrivals, this.#arrivalsSince] = [0, now];
+    if (++this.#arrivals > MAX_A_SECOND) return this.#breakLoop(now);
+    if (wire === TIMING_CLOCK) this.#timePulse(time, now);
+    if (this.#isSteadyClock(wire, now)) return true;
+    if (this.#phase === "pausing") this.#listen(now);
+    else if (this.#isReturn(wire, now) && this.#isSuspect(now)) {
+      if (this.#silences === PAUSES_MS.length) return this.#breakLoop(now);
+      this.#phase = "suspecting";
     }
+    return true;
+  }
+
+  /** Takes a message after the route's delay, and passes it on unless there is a pause. */
+  readonly send: Pass = (wire, source, time) => {
+    const now = this.#timers.clock.now();
+    if (this.#isSteadyClock(wire, now)) return this.#pass(wire, source, time);
+    if (this.#phase === "suspecting" && wire !== NO_MESSAGE) this.#pause(now);
+    if (this.#phase === "pausing") return this.#held.push([wire, source, time]);
+    if (wire !== NO_MESSAGE) {
+      if (this.#hashes.length >= MAX_AWAITED) this.#startAfresh();
+      this.#hashes.push(hashOf(wire));
+      this.#times.push(now);
+    }
+    this.#pass(wire, source, time);
   };
 
   /** Drops what is held back. */
@@ -89,65 +105,78 @@ export class FeedbackGuard {
     this.#alarm.cancel();
     this.#held.takeAll();
     if (this.#phase === "pausing") this.#phase = "passing";
-    this.#silences = this.#repeats = 0;
+    this.#startAfresh();
+  }
+
+  #timePulse(time: number, now: number): void {
+    const latest = time + PULSE_BURST * PULSE_MS;
+    this.#nextPulse = Math.min(Math.max(this.#nextPulse, time) + PULSE_MS, latest);
+    if (this.#nextPulse === latest) this.#fastClockUntil = now + FAST_CLOCK_MS;
   }
 
   #isSteadyClock(wire: Wire, now: number): boolean {
-    if (wire !== TIMING_CLOCK) return false;
-    const gap = now - this.#lastPulse;
-    this.#lastPulse = now;
-    return gap >= CLOCK_GAP_MS && this.#silences === 0;
+    return wire === TIMING_CLOCK && now >= this.#fastClockUntil;
   }
 
-  #isFlood(now: number): boolean {
-    if (now >= this.#countSince + 1000) [this.#count, this.#countSince] = [0, now];
-    return ++this.#count > MAX_A_SECOND;
+  /** Whether a message equals the oldest that has not returned. New ones may come in between. */
+  #isReturn(wire: Wire, now: number): boolean {
+    if (now > (this.#times.at(0) ?? now) + ROUND_TRIP_MS) {
+      // The next test of a slow stream, such as a metronome in step with the delay, comes later.
+      if (this.#silences > 0) this.#slowReturns *= 16;
+      this.#startAfresh();
+    }
+    if (this.#hashes.at(0) !== hashOf(wire)) return false;
+    this.#hashes.shift();
+    this.#times.shift();
+    return true;
   }
 
-  /** In a loop each message equals the oldest that has not been repeated yet. */
-  #isRepeat(hash: number, now: number): boolean {
-    const isStale = this.#phase !== "pausing" && now > (this.#times.at(0) ?? now) + ROUND_TRIP_MS;
-    if (isStale || this.#hashes.length >= MAX_RECENT) {
-      while (this.#hashes.shift() !== undefined) this.#times.shift();
+  #isSuspect(now: number): boolean {
+    if (this.#returns++ === 0 || now > this.#recentSince + FAST_MS) {
+      [this.#recentReturns, this.#recentSince] = [0, now];
     }
-    const isRepeat = this.#hashes.at(0) === hash;
-    if (isRepeat) {
-      this.#hashes.shift();
-      this.#times.shift();
-    }
-    this.#hashes.push(hash);
-    this.#times.push(now);
-    return isRepeat;
+    const isFast = ++this.#recentReturns >= FAST_RETURNS;
+    if (this.#silences > 0) return this.#returns >= this.#returnsDue;
+    if (!isFast && (this.#genuineRate > 0 || this.#returns < this.#slowReturns)) return false;
+    this.#testedRate = this.#recentReturns / Math.max(now - this.#recentSince, ROUND_TRIP_MS);
+    // A loop that is played into keeps growing, so it is tested again.
+    return this.#testedRate > 2 * this.#genuineRate;
   }
 
-  #isSuspect(isRepeat: boolean, now: number): boolean {
-    if (!isRepeat) [this.#silences, this.#isGenuine] = [0, false];
-    if (!isRepeat || now > this.#repeatsSince + SUSPECT_MS) {
-      [this.#repeats, this.#repeatsSince] = [0, now];
-    }
-    const needed = this.#silences > 0 ? RESUMED_REPEATS : SUSPECT_REPEATS;
-    return isRepeat && !this.#isGenuine && ++this.#repeats >= needed;
+  #pause(now: number): void {
+    const length = PAUSES_MS[this.#silences];
+    [this.#phase, this.#phaseStart] = ["pausing", now];
+    this.#lateAllowed = this.#testedRate * (length - ROUND_TRIP_MS) * SILENT_SHARE;
+    this.#alarm.set(now + length);
+  }
+
+  /** Counts an arrival during a pause. A late one cannot have come round a loop. */
+  #listen(now: number): void {
+    if (now <= this.#phaseStart + ROUND_TRIP_MS || --this.#lateAllowed >= 0) return;
+    this.#resume(0);
   }
 
   #resume(silences: number): void {
-    const now = this.#timers.clock.now();
     this.#alarm.cancel();
-    [this.#phase, this.#silences] = ["passing", silences];
-    [this.#repeats, this.#repeatsSince] = [0, now];
-    // What was held back leaves now, so that is when its repeat can be expected from.
-    for (let left = this.#times.length; left > 0; left--) {
-      this.#times.shift();
-      this.#times.push(now);
-    }
-    for (let held; this.#phase === "passing" && (held = this.#held.shift());) {
-      this.#pass(held.wire, held.source, held.time);
-    }
+    this.#phase = "passing";
+    this.#startAfresh();
+    this.#silences = silences;
+    this.#returnsDue = Math.max(2, this.#held.length / 2);
+    if (silences === 0) this.#genuineRate = this.#testedRate;
+    for (let held; this.#phase === "passing" && (held = this.#held.shift());) this.send(...held);
   }
 
-  #breakLoop(now: number): void {
+  #startAfresh(): void {
+    while (this.#hashes.shift() !== undefined) this.#times.shift();
+    if (this.#phase === "suspecting") this.#phase = "passing";
+    this.#silences = this.#returns = this.#genuineRate = 0;
+  }
+
+  #breakLoop(now: number): false {
     this.clear();
-    [this.#phase, this.#phaseStart, this.#count] = ["dropping", now, 0];
+    [this.#phase, this.#phaseStart, this.#arrivals] = ["dropping", now, 0];
     this.#onLoop();
+    return false;
   }
 }
 

@@ -4,8 +4,8 @@ import { MAX_BEHIND, type RouteQueue } from "./backlog_limit.ts";
 import { DelayLine, MAX_DELAYED } from "./delay_line.ts";
 import { FeedbackGuard } from "./feedback_guard.ts";
 import type { Rules } from "./options.ts";
-import { NO_MESSAGE, RouteOutput } from "./route_output.ts";
-import { LETS_GO, type Pass } from "./source.ts";
+import { RouteOutput } from "./route_output.ts";
+import { LETS_GO, LETTING_GO, NO_MESSAGE, type Pass } from "./source.ts";
 import { Transformer } from "./transformer.ts";
 
 /** A trouble that goes on is told again after this long. */
@@ -24,7 +24,7 @@ export interface PipelineSetup {
 
 /**
  * All that a route does to messages, on the thread of its output's queue: it applies the rules,
- * watches for feedback, asks the map, delays, and sends.
+ * asks the map, delays, and sends. The feedback guard stands on both sides of the delay.
  */
 export class RoutePipeline {
   readonly #setup: PipelineSetup;
@@ -48,18 +48,22 @@ export class RoutePipeline {
           `is dropping messages as its output is too slow: ${MAX_BEHIND} messages or 4 MiB wait`,
         ),
     );
-    this.#delay = new DelayLine(
+    this.#guard = new FeedbackGuard(
       timers,
       (wire, source) => this.#output.send(wire, source),
+      () => {
+        this.release();
+        this.#report(
+          "has dropped messages that went round a feedback loop: its output reaches its input",
+        );
+      },
+    );
+    this.#delay = new DelayLine(
+      timers,
+      this.#guard.send,
       () => this.#report(`is sending early as its delay holds ${MAX_DELAYED} messages or 4 MiB`),
     );
-    this.#guard = new FeedbackGuard(timers, this.#afterGuard, () => {
-      this.release();
-      this.#report(
-        "has dropped messages that went round a feedback loop: its output reaches its input",
-      );
-    });
-    this.#transformer = new Transformer(rules, this.#guard.feed);
+    this.#transformer = new Transformer(rules, this.#afterRules);
   }
 
   update(rules: Rules): void {
@@ -72,7 +76,9 @@ export class RoutePipeline {
 
   /** Takes one message that the map has given. */
   addMapped(wire: Wire, source: number, time: number): void {
-    if (this.#unwanted === 0) this.#send(wire, source & ~LETS_GO, time);
+    if (this.#unwanted === 0) {
+      this.#send(wire, source & LETS_GO ? source ^ LETS_GO | LETTING_GO : source, time);
+    }
   }
 
   /** The map has given all that it has for one message. */
@@ -97,7 +103,7 @@ export class RoutePipeline {
     this.release();
   }
 
-  readonly #afterGuard: Pass = (wire, source, time) => {
+  readonly #afterRules: Pass = (wire, source, time) => {
     if (this.#isClosed) return;
     // After a map is removed, nothing may pass the messages that are still with it.
     if (!this.#transformer.rules.map && this.#atMap === 0) return this.#send(wire, source, time);
@@ -111,6 +117,7 @@ export class RoutePipeline {
     if (wireLength(wire) > maxSysexBytes) {
       return this.#report(`has dropped a SysEx as its output takes at most ${maxSysexBytes} bytes`);
     }
+    if (wire !== NO_MESSAGE && !this.#guard.admit(wire, time)) return;
     this.#delay.feed(wire, source, time + this.#transformer.rules.delay);
   }
 

@@ -6,6 +6,7 @@ import type { InputPort } from "../port/input.ts";
 import type { OutputPort } from "../port/output.ts";
 import type { LinkSetup, RouteLink } from "./link.ts";
 import { type Route, type RouteOptions, type Rules, toRules } from "./options.ts";
+import { NO_MESSAGE } from "./source.ts";
 
 /** What a route needs of its system. */
 export interface RouteHost {
@@ -25,6 +26,8 @@ export class OpenRoute implements Route {
   readonly #removers: (() => void)[];
   #rules: Rules;
   #map: RouteOptions["map"];
+  /** The latest message without a channel, if this route's map was the one to pass it. */
+  #lastPassed: { wire: Wire; time: number } | undefined;
   #isClosed = false;
 
   constructor(input: InputPort, output: OutputPort, options: RouteOptions, host: RouteHost) {
@@ -84,8 +87,7 @@ export class OpenRoute implements Route {
    */
   #shareSystemMessages(): void {
     const taken = new Set<number>();
-    for (const route of this.#host.routes) {
-      if (route.#input !== this.#input || route.#output !== this.#output) continue;
+    for (const route of this.#parallelRoutes()) {
       const rules = route.#rules;
       const statuses = rules.statuses.filter((status) => rules.map || !taken.has(status));
       route.#link.update({ ...rules, statuses });
@@ -93,18 +95,51 @@ export class OpenRoute implements Route {
     }
   }
 
+  /** The open routes between these two ports, this one included, oldest first. */
+  #parallelRoutes(): OpenRoute[] {
+    return [...this.#host.routes]
+      .filter((route) => route.#input === this.#input && route.#output === this.#output);
+  }
+
+  /** Takes a message that has no channel out of a map's answer, if another route passes it too. */
+  #passOnce(wire: Wire, time: number, answer: Wire[]): Wire[] {
+    this.#lastPassed = undefined;
+    const index = answer.findIndex((each) => isSameWire(each, wire));
+    if (index < 0) return answer;
+    const status = typeof wire === "number" ? wire & 0xff : 0xf0;
+    const isPassed = this.#parallelRoutes().some((route) => {
+      if (route === this) return false;
+      const last = route.#lastPassed;
+      if (!route.#rules.map) return route.#rules.statuses.includes(status);
+      return last?.time === time && isSameWire(last.wire, wire);
+    });
+    if (isPassed) return answer.toSpliced(index, 1);
+    this.#lastPassed = { wire, time };
+    return answer;
+  }
+
   #applyMap(wire: Wire, source: number, time: number): void {
-    let wires = [wire];
+    let wires = wire === NO_MESSAGE ? [] : [wire];
     let failure: { error: unknown } | undefined;
     try {
-      if (this.#map !== undefined) wires = wiresOf(this.#map(fromWire(wire)));
+      if (this.#map !== undefined && wire !== NO_MESSAGE) {
+        wires = wiresOf(this.#map(fromWire(wire)));
+      }
     } catch (error) {
       [wires, failure] = [[], { error }];
+    }
+    if (typeof wire !== "number" || (wire & 0xf0) === 0xf0) {
+      wires = this.#passOnce(wire, time, wires);
     }
     for (const each of wires) if (!this.#isClosed) this.#link.addMapped(each, source, time);
     if (!this.#isClosed) this.#link.endMapped(source, time);
     if (failure !== undefined) this.#host.report(failure.error);
   }
+}
+
+function isSameWire(a: Wire, b: Wire): boolean {
+  if (typeof a === "number" || typeof b === "number") return a === b;
+  return a.length === b.length && a.every((byte, index) => byte === b[index]);
 }
 
 function wiresOf(result: Message | readonly Message[] | undefined): Wire[] {

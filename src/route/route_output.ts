@@ -1,17 +1,17 @@
+import { Controller } from "../message/names.ts";
 import { type Wire, wireLength } from "../message/packed.ts";
-import { CENTRED_BEND, endsNote, keyOf, startsNote } from "../schedule/keys.ts";
+import { CENTRED_BEND, endsAllNotes, endsNote, keyOf, startsNote } from "../schedule/keys.ts";
 import type { Sender } from "../schedule/merger.ts";
 import type { TimerQueue } from "../schedule/timer_queue.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
 import { BacklogLimit, type RouteQueue } from "./backlog_limit.ts";
-import { isKeySource, LETS_GO, SOURCES } from "./source.ts";
-
-/** Stands in for a message where a source lets go and a map has given nothing for that. */
-export const NO_MESSAGE = 0;
+import { isKeySource, LETS_GO, LETTING_GO, NO_MESSAGE, SOURCES } from "./source.ts";
 
 /** A source, and the messages that would release what it holds on the output. */
 interface Holder extends Sender {
-  readonly releases: number[];
+  releases: number[];
+  /** Whether it has started a note since it last let go. */
+  hasPlayed: boolean;
 }
 
 /** The last step of a route. It knows what the route holds on its output, and never drops an end. */
@@ -31,9 +31,10 @@ export class RouteOutput {
 
   send(wire: Wire, source: number): void {
     if (this.#isClosed) return;
-    const holder = this.#holderOf(source & ~LETS_GO);
+    const holder = this.#holderOf(source % SOURCES);
     if (wire !== NO_MESSAGE) this.#send(wire, source, holder);
     if ((source & LETS_GO) === 0) return;
+    holder.hasPlayed = false;
     // A map may have made several notes of one, or other ones for the start than for the end.
     const status = isKeySource(source) ? 0x90 : 0xb0;
     for (let index = 0; index < holder.releases.length;) {
@@ -45,6 +46,7 @@ export class RouteOutput {
   /** Ends the notes, lifts the pedals and centres the bends that the route has left. */
   releaseAll(): void {
     this.#limit.clear();
+    for (const holder of this.#used) holder.hasPlayed = false;
     for (const status of [0x90, 0xb0, 0xe0]) {
       for (const holder of this.#used) {
         const releases = holder.releases.filter((release) => (release & 0xf0) === status);
@@ -62,15 +64,20 @@ export class RouteOutput {
     const release = releaseOf(wire);
     const isRelease = release !== undefined && (endsNote(wire) || wire === release);
     if (isRelease && holder.releases.includes(release)) return this.#release(holder, release, wire);
+    // A key ends what it began, and not the note that a changed map would give for it now.
+    const isKeyUp = isKeySource(source) && (source & (LETS_GO | LETTING_GO)) !== 0;
+    if (isKeyUp && endsNote(wire) && holder.hasPlayed) return;
     // A map may end with one key or switch what it has started with another.
     if (isRelease && (source & LETS_GO) === 0 && this.#releaseForAll(release, wire)) return;
     if (!this.#limit.hasRoom()) {
-      this.#limit.drop(wire, source, () => this.send(wire, source & ~LETS_GO));
+      this.#limit.drop(wire, source, () => this.send(wire, source % SOURCES));
       return this.#onDrop();
     }
     if (this.#isClosed) return;
     const starts = release !== undefined && !isRelease;
     if (starts && !holder.releases.includes(release)) holder.releases.push(release);
+    if (startsNote(wire)) holder.hasPlayed = true;
+    else if (typeof wire === "number" && (wire & 0xf0) === 0xb0) this.#forgetEndedBy(wire);
     this.#limit.submit(wire, holder);
   }
 
@@ -79,6 +86,17 @@ export class RouteOutput {
     if (index < 0) return;
     holder.releases.copyWithin(index, index + 1).pop();
     this.#limit.submit(wire, holder);
+  }
+
+  /** What a channel mode message releases needs no release of its own. */
+  #forgetEndedBy(control: number): void {
+    const controller = control >> 8 & 0x7f;
+    const isForKeys = endsAllNotes(controller);
+    if (!isForKeys && controller !== Controller.resetAllControllers) return;
+    const status = (isForKeys ? 0x90 : 0xb0) | control & 0x0f;
+    for (const holder of this.#used) {
+      holder.releases = holder.releases.filter((release) => (release & 0xff) !== status);
+    }
   }
 
   #releaseForAll(release: number, wire: Wire): boolean {
@@ -90,7 +108,11 @@ export class RouteOutput {
   #holderOf(source: number): Holder {
     let holder = this.#holders[source];
     if (holder !== undefined) return holder;
-    holder = this.#holders[source] = { releases: [], selections: this.#selections[source & 0x0f] };
+    holder = this.#holders[source] = {
+      releases: [],
+      hasPlayed: false,
+      selections: this.#selections[source & 0x0f],
+    };
     this.#used.push(holder);
     return holder;
   }

@@ -5,7 +5,11 @@ import type { Wire } from "../message/packed.ts";
 const CONTROL = 0x800;
 /** Added to a source for the message with which it lets go: its key or its pedal has come up. */
 export const LETS_GO = 0x1000;
+/** Added in its place for what a map makes of that message. `LETS_GO` follows the last of them. */
+export const LETTING_GO = 0x2000;
 export const SOURCES = 0x1000;
+/** Stands in for a message where a source lets go, and nothing is to be sent but what that ends. */
+export const NO_MESSAGE = 0;
 
 /** Takes a routed message. */
 export type Pass = (wire: Wire, source: number, time: number) => void;

@@ -4,7 +4,15 @@ import { CENTRED_BEND, endsAllNotes, startsNote } from "../schedule/keys.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
 import { MpeMembers } from "./mpe_members.ts";
 import type { Rules } from "./options.ts";
-import { controlSource, keySource, LETS_GO, type Pass, sourceOf, SOURCES } from "./source.ts";
+import {
+  controlSource,
+  keySource,
+  LETS_GO,
+  NO_MESSAGE,
+  type Pass,
+  sourceOf,
+  SOURCES,
+} from "./source.ts";
 
 /** Where a source's message goes: the channel, 0 to 15, and the key or controller at bit 8. */
 type Target = number;
@@ -55,7 +63,9 @@ export class Transformer {
   /** For when all that sounds has been ended. */
   forget(): void {
     this.#targets.fill(UP);
-    for (const counts of [this.#leftOut, this.#sounding, this.#bent]) counts.fill(0);
+    for (const counts of [this.#leftOut, this.#sounding, this.#bent, this.#withheld]) {
+      counts.fill(0);
+    }
   }
 
   /** Where the rules send a channel message now. */
@@ -131,23 +141,30 @@ export class Transformer {
       return this.#send(packed, target, value === 0);
     }
     if (controller === TIMBRE) return this.#express(packed, 2);
-    if (controller >= Controller.allSoundOff) this.#releaseChannel(nibble, controller, target);
+    if (controller >= Controller.allSoundOff) return this.#setMode(packed, target);
     this.#send(packed, target);
   }
 
-  /** Releases what a channel mode message stands for but will not reach. */
-  #releaseChannel(nibble: number, controller: number, target: Target): void {
+  /** Passes a channel mode message, and releases what it stands for but does not reach. */
+  #setMode(packed: number, target: Target): void {
+    const [nibble, controller] = [packed & 0x0f, packed >> 8 & 0x7f];
     const isForKeys = endsAllNotes(controller);
-    if (!isForKeys && controller !== Controller.resetAllControllers) return;
+    if (!isForKeys && controller !== Controller.resetAllControllers) {
+      return this.#send(packed, target);
+    }
     const reached = target >> 8 === controller ? target & 0x0f : NOWHERE;
+    const reachedSources: number[] = [];
     for (let number = 0; number < 128; number++) {
       const source = (isForKeys ? keySource : controlSource)(nibble, number);
       const held = this.#targets[source];
       if (isForKeys) this.#setKey(source, UP);
       else this.#targets[source] = UP;
-      if ((held & 0x0f) === reached) continue;
-      this.#send((isForKeys ? 0x90 : 0xb0) | nibble | number << 8, held, true);
+      if (held >= 0 && (held & 0x0f) === reached) reachedSources.push(source);
+      else this.#send((isForKeys ? 0x90 : 0xb0) | nibble | number << 8, held, true);
     }
+    this.#send(packed, target);
+    // A map may have moved these elsewhere, or may drop the message.
+    for (const source of reachedSources) this.#pass(NO_MESSAGE, source | LETS_GO, this.#time);
   }
 
   /** Expression goes where the rules say, and also to the notes of its channel that still sound. */

@@ -1,6 +1,6 @@
 import { Controller } from "../message/names.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
-import type { Job } from "./job.ts";
+import { type Job, SOUNDING } from "./job.ts";
 import { endsAllNotes, endsNote, keyOf, packControl, silenceChannel, startsNote } from "./keys.ts";
 
 /** The keys and pedals that one destination has been told to hold down. */
@@ -25,7 +25,11 @@ export class HeldNotes {
   /** Takes note of a short message that has been sent. */
   track(packed: number, job: Job): void {
     if (startsNote(packed)) {
-      this.#keys.set(keyOf(packed), job);
+      // A note with a duration stays in charge of a key that a route strikes again.
+      const key = keyOf(packed);
+      if (job.sender === undefined || this.#keys.get(key)?.phase !== SOUNDING) {
+        this.#keys.set(key, job);
+      }
       this.#playedChannels |= 1 << (packed & 0x0f);
     } else if (endsNote(packed)) {
       this.forget(keyOf(packed));
@@ -43,7 +47,7 @@ export class HeldNotes {
       for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
     } else if (endsAllNotes(controller)) {
       for (const [key, job] of this.#keys) {
-        if ((key & 0x0f) === nibble && job?.isNote === false) this.forget(key);
+        if ((key & 0x0f) === nibble && job?.phase !== SOUNDING) this.forget(key);
       }
     }
   }

@@ -1,7 +1,7 @@
 import { Controller } from "../message/names.ts";
 import { HOLD_PEDALS } from "../state/controller_value.ts";
 import type { HeldNotes } from "./held_notes.ts";
-import type { Job } from "./job.ts";
+import { type Job, SOUNDING } from "./job.ts";
 import { endsAllNotes, keyOf, packControl, startsNote } from "./keys.ts";
 
 const [DATA_MSB, DATA_LSB, INCREMENT, DECREMENT] = [6, 38, 96, 97];
@@ -39,8 +39,12 @@ export interface Sender {
 export class Merger {
   readonly #insert: (packed: number) => void;
   readonly #script: Sender = { selections: [] };
-  /** Who holds each pedal, and each key that a route has played, by the message that releases it. */
+  /** The script's note with a duration, which ends by itself. A key has one at most. */
+  readonly #timedNote: Sender = { selections: [] };
+  /** Who holds each key that a route has played. */
   readonly #holders = new Map<number, Sender[]>();
+  /** The pedals that are down, each with the message that lifts it. */
+  #pedals: { readonly lift: number; readonly sender: Sender; value: number }[] = [];
   /** By channel, the selection whose sender was the last to touch the receiver's. */
   readonly #lastSelections: (Selection | undefined)[] = [];
 
@@ -51,60 +55,80 @@ export class Merger {
 
   /** Says whether the short message of `job` is to be sent. */
   admit(job: Job, packed: number, held: HeldNotes): boolean {
-    const sender = job.sender ?? this.#script;
+    const sender = job.sender ?? (job.isNote ? this.#timedNote : this.#script);
     if ((packed & 0xf0) === 0xb0) return this.#control(packed, sender);
     if ((packed & 0xe0) !== 0x80) return true;
     const key = keyOf(packed);
-    if (sender === this.#script && !this.#holders.get(key)?.length) return true;
-    const isSounding = held.starterOf(key) !== undefined;
-    if (!startsNote(packed)) return this.#release(key, sender, isSounding);
-    this.#startNote(key, job, sender, isSounding);
-    return true;
-  }
-
-  /** For when every key and pedal has been released. */
-  forgetHolders(): void {
-    for (const holders of this.#holders.values()) holders.length = 0;
-  }
-
-  #startNote(key: number, job: Job, sender: Sender, isSounding: boolean): void {
+    const isShared = this.isShared(key);
+    if (job.sender === undefined && !isShared) return true;
     const holders = this.#holdersOf(key);
-    // A note with a duration takes the key for itself, and the queue has ended the old one.
-    if (job.isNote) return void (holders.length = 0);
-    if (isSounding && holders.length === 0) holders.push(this.#script);
+    const starter = held.starterOf(key);
+    // The script's notes are only written down here once a route touches their key.
+    const isScripts = !isShared && starter !== undefined && starter.sender === undefined;
+    if (!startsNote(packed)) return !isScripts && this.#release(holders, sender);
+    if (isScripts) holders.push(starter.phase === SOUNDING ? this.#timedNote : this.#script);
     // Some instruments count starts and ends, and only one end will follow.
     if (holders.length > Number(holders.includes(sender))) this.#insert(key);
     if (!holders.includes(sender)) holders.push(sender);
+    return true;
   }
 
-  #release(release: number, sender: Sender, isSounding: boolean): boolean {
-    const holders = this.#holders.get(release);
-    const index = holders?.indexOf(sender) ?? -1;
-    if (holders !== undefined && index >= 0) {
-      holders[index] = holders[holders.length - 1];
-      holders.pop();
-      return holders.length === 0;
-    }
-    if (sender !== this.#script) return !isSounding && !holders?.length;
+  /** Says whether the end of a note with a duration is to be sent. */
+  admitEndOfNote(key: number): boolean {
+    return !this.isShared(key) || this.#release(this.#holdersOf(key), this.#timedNote);
+  }
+
+  /** Whether a route has played a key, and someone has held it ever since. */
+  isShared(key: number): boolean {
+    return (this.#holders.get(key)?.length ?? 0) > 0;
+  }
+
+  /** For when the output has been cleared. */
+  forgetHolders(): void {
+    for (const holders of this.#holders.values()) holders.length = 0;
+    this.#pedals.length = 0;
+  }
+
+  #release(holders: Sender[], sender: Sender): boolean {
+    const index = holders.indexOf(sender);
+    if (index >= 0) holders.copyWithin(index, index + 1).pop();
     // The script may end a note that it did not start.
-    if (holders !== undefined) holders.length = 0;
-    return true;
+    else if (sender === this.#script) holders.length = 0;
+    return holders.length === 0;
+  }
+
+  /** A pedal that several senders press is as far down as the deepest of them. */
+  #pressPedal(lift: number, value: number, sender: Sender): boolean {
+    const before = this.#depthOf(lift);
+    const own = this.#pedals.find((pedal) => pedal.lift === lift && pedal.sender === sender);
+    if (own !== undefined) own.value = value;
+    else this.#pedals.push({ lift, sender, value });
+    const depth = this.#depthOf(lift);
+    if (value === 0) this.#pedals = this.#pedals.filter((pedal) => pedal.value > 0);
+    if (depth !== value && depth !== before) this.#insert(lift | depth << 16);
+    return depth === value;
+  }
+
+  #depthOf(lift: number): number {
+    let depth = 0;
+    for (const pedal of this.#pedals) if (pedal.lift === lift) depth = Math.max(depth, pedal.value);
+    return depth;
   }
 
   #control(packed: number, sender: Sender): boolean {
     const [nibble, controller, value] = [packed & 0x0f, packed >> 8 & 0x7f, packed >> 16];
     if (HOLD_PEDALS.includes(controller)) {
-      const lift = packControl(nibble, controller);
-      if (value === 0) return this.#release(lift, sender, false);
-      const holders = this.#holdersOf(lift);
-      if (!holders.includes(sender)) holders.push(sender);
+      return this.#pressPedal(packControl(nibble, controller), value, sender);
     } else if (controller >= NRPN_LSB && controller <= RPN_MSB) {
       this.#select(this.#selectionOf(sender, nibble), controller, value);
     } else if (isDataEntry(controller)) {
       this.#enterData(this.#selectionOf(sender, nibble), nibble, controller, value);
-    } else if (controller === Controller.resetAllControllers || endsAllNotes(controller)) {
-      const status = (endsAllNotes(controller) ? 0x90 : 0xb0) | nibble;
-      for (const [key, holders] of this.#holders) if ((key & 0xff) === status) holders.length = 0;
+    } else if (controller === Controller.resetAllControllers) {
+      this.#pedals = this.#pedals.filter(({ lift }) => (lift & 0x0f) !== nibble);
+      // A receiver forgets its parameter too, so another sender's must be selected again.
+      this.#selectionOf(sender, nibble);
+    } else if (endsAllNotes(controller)) {
+      for (const [key, holders] of this.#holders) if ((key & 0x0f) === nibble) holders.length = 0;
     }
     return true;
   }
@@ -143,9 +167,9 @@ export class Merger {
     return selection;
   }
 
-  #holdersOf(release: number): Sender[] {
-    let holders = this.#holders.get(release);
-    if (holders === undefined) this.#holders.set(release, holders = []);
+  #holdersOf(key: number): Sender[] {
+    let holders = this.#holders.get(key);
+    if (holders === undefined) this.#holders.set(key, holders = []);
     return holders;
   }
 }

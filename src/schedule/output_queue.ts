@@ -218,7 +218,7 @@ export class OutputQueue implements Carrier {
 
   #takeReleases(includesPlain: boolean): number[] {
     this.#endedEarly.clear();
-    if (includesPlain) this.#merger.forgetHolders();
+    this.#merger.forgetHolders();
     const { jobs, releases } = this.#heldNotes.take(includesPlain);
     for (const job of jobs) if (job.phase === SOUNDING) this.#retire(job);
     return releases;
@@ -289,13 +289,17 @@ export class OutputQueue implements Carrier {
     const { isNote } = start;
     if (!isNote) this.#endedEarly.delete(key);
     if (old === undefined) return;
+    // The merger strikes a key again that is shared with a route.
+    if (start.sender !== undefined) return;
     if (old.phase === SOUNDING) return this.#endNote(old);
     // If the old note began in this same instant, the order of insertion stands.
     if (start.isTimed && old.at < start.at) {
       const end = this.#ends.take(key, start.at);
       if (end !== undefined) this.#start(end);
     }
-    if (!isNote || this.#heldNotes.starterOf(key) === undefined) return;
+    if (!isNote || this.#heldNotes.starterOf(key) === undefined || this.#merger.isShared(key)) {
+      return;
+    }
     this.#endedEarly.add(key);
     this.#pacer.push(key);
   }
@@ -311,8 +315,9 @@ export class OutputQueue implements Carrier {
 
   #endNote(note: Job): void {
     const key = keyOf(note.wire);
-    this.#heldNotes.forget(key);
     this.#retire(note);
+    if (!this.#merger.admitEndOfNote(key)) return;
+    this.#heldNotes.forget(key);
     this.#pacer.push(key);
   }
 

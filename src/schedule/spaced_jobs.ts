@@ -4,7 +4,7 @@ import { type Job, OVER } from "./job.ts";
 /**
  * The due jobs that were sent with a gap, and the later ones that must not pass them. A SysEx or a
  * program change would act on half a dump, and a note's end could come before its start. Other
- * messages go out during the gaps.
+ * messages go out during the gaps, and so do the notes and controllers of routes.
  */
 export class SpacedJobs {
   readonly #jobs = new Fifo<Job>();
@@ -32,7 +32,7 @@ export class SpacedJobs {
     const isNoteOrControl = !isSetup && (wire & 0xf0) !== 0xf0 && !job.isNote;
     const mustStayBehind = isSetup
       ? this.#jobs.length > 0 || this.isWriting || job.at < this.#gapEnd
-      : isNoteOrControl && this.#untilOnlySetup > 0;
+      : isNoteOrControl && this.#untilOnlySetup > 0 && job.sender === undefined;
     if (job.gap === 0 && !mustStayBehind) return false;
     this.#jobs.push(job);
     if (isNoteOrControl) this.#untilOnlySetup = this.#jobs.length;

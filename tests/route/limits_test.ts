@@ -136,3 +136,59 @@ Deno.test("a fast clock, a drum roll and a flood all pass without delay", async 
   assertEquals(arrivals.length, 21_400);
   assertEquals(t.events.map(({ time }) => time), arrivals.map(({ time }) => time));
 });
+
+const stream = (count, ms, messageAt) => (keyboard) => {
+  for (let index = 0; index < count; index++) keyboard.send(messageAt(index), { at: index * ms });
+};
+const oneNote = stream(1, 0, () => noteOn(1, 60, 1));
+const knob = stream(150, 10, (index) => controlChange(1, 1, index % 128));
+for (
+  const [name, play, latency, options, outputOptions] of [
+    ["a knob turns", knob, 5],
+    ["a knob turns behind a delay", knob, 1, { delay: 250 }],
+    ["a knob turns on a 5-pin cable", knob, 1, {}, { bytesPerSecond: 3125 }],
+    ["the keyboard sends clock", stream(80, 21, timingClock), 5],
+    ["one note goes round slowly", oneNote, 43],
+    ["one note goes round a delay", oneNote, 0, { delay: 100 }],
+  ]
+) {
+  Deno.test(`a feedback loop is noticed while ${name}`, async () => {
+    await using t = await openStage();
+    const keyboard = await t.midi.openOutput("keys");
+    const far = await t.midi.createInput("thru");
+    const events = collect(far);
+    const stop = far.on("message", (e) => keyboard.send(e.message, { at: e.time + latency }));
+    t.midi.route(t.keys, await t.midi.openOutput("thru", outputOptions), options);
+    play(keyboard);
+    await t.clock.run(new Promise((resolve) => t.midi.on("error", resolve)));
+    stop();
+    await t.clock.advance(100);
+    assertReported(t, /feedback loop/);
+    assert(events.length < 1500);
+    assertEquals(stateOf(events).releaseMessages(), []);
+  });
+}
+
+Deno.test("a feedback loop through two routes is broken", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, await t.midi.openOutput("pads"), { transpose: 12, delay: 2 });
+  t.midi.route(t.pads, await t.midi.openOutput("keys"), { transpose: -12 });
+  const events = collect(t.pads);
+  await t.play("903c40");
+  await t.clock.advance(5000);
+  assertReported(t, /feedback loop/);
+  assert(events.at(-1).time < 1000);
+  assertEquals(stateOf(events).releaseMessages(), []);
+});
+
+Deno.test("a metronome in step with the delay loses nothing, and is held back once", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, t.synth, { delay: 245 });
+  const keyboard = await t.midi.openOutput("keys");
+  for (let index = 0; index < 800; index++) {
+    keyboard.playNote(noteOn(10, 37), { at: index * 250, duration: 125 });
+  }
+  await t.clock.advance(201_000);
+  assertEquals(t.events.length, 1600);
+  assertEquals(t.events.filter(({ time }, index) => time !== 245 + index * 125).length, 1);
+});

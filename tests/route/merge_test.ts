@@ -133,3 +133,64 @@ Deno.test("each sender's data entry reaches its own parameter, however they inte
     assertEquals(new Set(entries(messagesOf(t.events))), new Set(streams.flatMap(entries)));
   }));
 });
+
+Deno.test("a note with a duration and a route's key end with the last of them", async () => {
+  await using t = await openStage();
+  const route = t.midi.route(t.keys, t.synth);
+  await t.play("903c40");
+  t.synth.playNote(noteOn(1, 60, 1), { duration: 100 });
+  assertEquals(await t.heard(200), "903c00 903c01");
+  assertEquals(await t.play("803c05"), "803c05");
+  t.synth.playNote(noteOn(1, 60, 1), { duration: 100 });
+  assertEquals(await t.play("903c40"), "903c01 903c00 903c40");
+  route.close();
+  assertEquals(await t.heard(99), "");
+  assertEquals(await t.heard(1), "903c00");
+});
+
+Deno.test("a pedal that two senders press is as far down as the deeper one", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, t.synth);
+  t.midi.route(t.pads, t.synth);
+  assertEquals(await t.play("b04005", "pads"), "b04005");
+  assertEquals(await t.play("b0407f b04000"), "b0407f b04005");
+  await t.play("b0407f");
+  t.synth.send(controlChange(1, 64, 0));
+  assertEquals(await t.play("b04010 b04000", "pads"), "");
+  assertEquals(await t.play("b04000"), "b04000");
+});
+
+Deno.test("a parameter is selected again after another sender's Reset All Controllers", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, t.synth);
+  t.synth.send(nrpnMessages(1, 5, 5, { bits: 7 }));
+  await t.play("b07900");
+  t.synth.send(controlChange(1, 6, 9));
+  assertEquals(await t.heard(), "b06300 b06205 b00609");
+});
+
+Deno.test("a route plays during the gaps of the script's controllers", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, t.synth);
+  t.synth.send([controlChange(1, 1, 1), controlChange(1, 1, 2)], { gap: 1000 });
+  assertEquals(await t.play("903c40"), "b00101 903c40");
+});
+
+Deno.test("a split passes the clock once, also if its halves have maps", async () => {
+  const same = (message) => message;
+  const none = () => undefined;
+  for (const maps of [[same, undefined], [undefined, same], [same, same, same], [none, same]]) {
+    await using t = await openStage();
+    for (const map of maps) t.midi.route(t.keys, t.synth, { map });
+    assertEquals(await t.play("f8 f8 f001f7 f001f7"), "f8 f8 f001f7 f001f7");
+  }
+});
+
+Deno.test("a route ends its own notes on an output that leaves the script's on", async () => {
+  await using t = await openStage({ endNotes: false });
+  t.midi.route(t.keys, t.synth);
+  t.synth.send(noteOn(1, 1, 1));
+  await t.play("903c40");
+  t.synth.clear();
+  assertEquals(await t.heard(), "903c00");
+});

@@ -125,7 +125,7 @@ Deno.test("a map that changes, goes or throws leaves no note on", async () => {
   assertEquals(await t.play("803c00"), "903d00");
   assertMatch(t.errors.pop().message, /no MIDI message/);
   route.update({ map: undefined });
-  assertEquals(await t.play("803000"), "803000 903200");
+  assertEquals(await t.play("803000"), "903200");
   route.update({ map: (m) => Promise.resolve(m) });
   assertEquals(await t.play("903c40"), "");
   assertMatch(t.errors.pop().message, /must not be async/);
@@ -206,3 +206,25 @@ Deno.test("wrong routes and options throw at the call, and change nothing", asyn
   assertEquals(assertThrows(() => route.update({}), MidiError).code, "portClosed");
   assertEquals(assertThrows(() => t.midi.route(t.keys, t.synth), MidiError).code, "portClosed");
 });
+
+Deno.test("a key ends its own note, and not the one that a changed map gives for it", async () => {
+  await using t = await openStage();
+  const route = t.midi.route(t.keys, t.synth, { map: (m) => m });
+  await t.play("903c40 904340");
+  route.update({ map: (m) => ({ ...m, note: m.note + 7 }) });
+  assertEquals(await t.play("803c09"), "903c00");
+  assertEquals(await t.play("804309"), "904300");
+});
+
+check(
+  "lets All Notes Off and Reset All Controllers end what a map has moved",
+  { map: (m) => m.controller > 120 ? m : { ...m, channel: 2 } },
+  "903c40 b0407f b07b00 b07900",
+  "913c40 b1407f b07b00 913c00 b07900 b14000",
+);
+check(
+  "adds nothing to mode messages that reach their notes",
+  {},
+  "903c40 b0407f b07b00 b07900",
+  "903c40 b0407f b07b00 b07900",
+);
