@@ -17,6 +17,8 @@ export interface Rig {
 
 const deno = Deno.execPath();
 const EMULATED = { TACTUS_TEST_PATIENCE_MS: "180000", ALSA_VM_SECONDS: "2400", NO_COLOR: "1" };
+/** The host runs all the random cases. A slower rig repeats the first of them. */
+const FEWER_CASES = { TACTUS_PROPERTY_CASES: "100" };
 
 function kinds(...wanted: Kind[]): Rig["takes"] {
   return (file) => wanted.includes(kindOf(file));
@@ -35,11 +37,12 @@ export const RIGS: Record<string, Rig> = {
   wine: {
     command: ["tools/wine-run"],
     takes: kinds("portable", "command", "windows"),
-    env: { DENO: deno },
+    env: { ...FEWER_CASES, DENO: deno },
   },
   oldest: {
     command: ["tools/oldest-deno"],
     flags: ["--preload=./tests/support/no_set_immediate.ts"],
+    env: FEWER_CASES,
     takes: (file) => kindOf(file) === "portable" || file === "tests/conformance/jack_test.ts",
   },
   pipewire: { command: ["tools/pipewire-run", deno], takes: kinds("pipewire"), runsAlone: true },
