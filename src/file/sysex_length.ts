@@ -30,9 +30,11 @@ export function closingEnd(bytes: Uint8Array, from: number, limit: number): numb
 export function endsAtF7(bytes: Uint8Array, end: number, place: SysexPlace): boolean {
   const { from, claimed, limit } = place;
   if (claimed > limit) return true;
-  // One event may hold several messages, and a real one has an ID and a body.
-  if (bytes[end] === 0xf0 || end - from < 3) return false;
+  // One event may hold several messages.
+  if (bytes[end] === 0xf0) return false;
   const [byF7, byLength] = [end, claimed].map((at) => costOfEvents(bytes, at, place));
+  // Few messages are this short, so the events after it must be faultless.
+  if (end - from < 3) return byF7 === 0 && end + 1 < claimed;
   // Swallowed events often leave no trace, as running status finds its way back into step.
   return byF7 < byLength || (end < claimed && byF7 < FAULT);
 }
@@ -63,6 +65,9 @@ function costOfEvents(bytes: Uint8Array, at: number, place: SysexPlace): number 
       if (status === 0xff && bytes[at++] > 0x7f) return fault;
       const length = readQuantity();
       if (status === 0xf7 && length === 0) cost++;
+      // A packet that goes on with this SysEx holds no status byte before its end.
+      const isNextPacket = status === 0xf7 && count === 0 && !isClosed;
+      if (isNextPacket && bytes.subarray(at, at + length - 1).some((byte) => byte > 0x7f)) cost++;
       // A program that left out one length has left out the next too.
       at = (status === 0xf0 ? closingEnd(bytes, at, limit) : undefined) ?? at + length;
       if (status === 0xff && length === 0 && closesTrack(bytes, at)) break;

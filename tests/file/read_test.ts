@@ -227,8 +227,10 @@ Deno.test("a damaged file throws our own error, or reads as something that can b
       assert(midi.listNotes(file).every(({ duration }) => duration >= 0));
       // Text is written back as it was, so a doubt about its encoding stays.
       const again = parseMidiFile(writeMidiFile(file));
-      const warnings = again.warnings.filter(({ kind }) => kind !== "textEncoding");
-      assertEquals({ ...again, warnings }, { ...file, warnings: [] });
+      const described = (warnings) => warnings.map(({ description }) => description);
+      const doubts = file.warnings.filter(({ kind }) => kind === "textEncoding");
+      assertEquals(described(again.warnings), described(doubts));
+      assertEquals({ ...again, warnings: [] }, { ...file, warnings: [] });
     }),
     1000,
   );

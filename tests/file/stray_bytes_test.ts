@@ -74,6 +74,15 @@ Deno.test("SysEx of any maker and size reads the same without lengths as with th
   );
 });
 
+Deno.test("a SysEx without its length is found if it is tiny, or if its F7 looks like a packet", () => {
+  const notes = `10 903c64 10 803c40 ${`${NOTE} `.repeat(20)}`;
+  // In the last, the ID taken as a length stops just before a byte of time and the F7.
+  for (const data of ["7d 01", "7d", `43 ${"01".repeat(0x44)}`]) {
+    const file = parseMidiFile(fileOf(`${NOTE} 00 f0 ${data} f7 ${notes}`));
+    assertEquals([listNotes(file).length, kindsOf(file)], [22, ["sysexLength"]], data);
+  }
+});
+
 Deno.test("a SysEx whose length is off by one is read up to its F7", () => {
   for (const size of [8, 200]) {
     const data = "43".repeat(size);
