@@ -4,8 +4,8 @@ import type { Fault } from "./entry.ts";
 
 /** What transfers and editors append: zeros, DOS's end of file, white space and erased memory. */
 const PADDING = new Set([0x00, 0x1a, 0x20, 0x0a, 0x0d, 0xff]);
-/** What a formatted disk holds. On a cable these are statuses, so only a .syx loses a run of them. */
-const DISK_FILL = new Set([0xe5, 0xf6]);
+/** A run of any other status byte fills a block, as E5 and F6 do on a formatted disk. */
+const NEVER_FILL = new Set([0xf0, 0xf7, 0xf8, 0xfe, 0xff]);
 const SHOWN_BYTES = 4;
 
 export interface BinaryOptions {
@@ -83,19 +83,24 @@ export class BinaryReader {
     const first = chunk[at];
     const repeats = first === chunk[at + 1] && first === chunk[at + 2];
     const isRepeatedEnd = first === 0xf7 && this.#previous === "sysex";
-    if (isSyx && (isRepeatedEnd || (repeats && DISK_FILL.has(first)))) {
-      return endOf((byte) => byte === first);
-    }
+    const isBlockFill = repeats && first >= 0x80 && !NEVER_FILL.has(first);
+    if (isSyx && (isRepeatedEnd || isBlockFill)) return endOf((byte) => byte === first);
     if (this.#previous === "other") {
       // Under running status, padding would be read as more messages.
-      const isFiller = first === 0xff || (repeats && PADDING.has(first)) || isLineEnd(chunk, at);
-      return isSyx && isFiller ? endOf((byte) => PADDING.has(byte)) : at;
+      if (!isSyx || !(first === 0xff || repeats || isLineEnd(chunk, at))) return at;
+      const end = endOf((byte) => PADDING.has(byte));
+      const dataGoesOn = first !== 0xff && chunk[end] < 0x80;
+      return dataGoesOn ? at : end;
     }
     if (this.#previous === "nothing" && !isSyx) {
       const end = endOf((byte) => PADDING.has(byte));
       return chunk[end] === 0xf0 && !isLoneReset(chunk, at, end) ? end : at;
     }
-    const end = endOf((byte) => byte < 0x80 || byte === 0xff);
+    let end = endOf((byte) => byte < 0x80 || byte === 0xff);
+    // The accented letters of a remark are no status bytes.
+    if (isSyx && isRemark(chunk.subarray(at, end))) {
+      end = endOf((byte) => byte !== 0xf0 && byte !== 0xf7);
+    }
     // Data up to an F7 is a SysEx that has lost its start, which is damage.
     if (chunk[end] === 0xf7) return at;
     return !isSyx && isLoneReset(chunk, at, end) ? at : end;
@@ -110,6 +115,14 @@ export class BinaryReader {
     this.#previous = "sysex";
     this.#options.onFiller({ kind: "strayData", offset, description });
   }
+}
+
+/** Whether bytes are words that someone wrote before or after a dump, and stop within a line. */
+function isRemark(bytes: Uint8Array): boolean {
+  const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
+  const line = bytes.subarray(bytes.findLastIndex((byte) => !isPrintable(byte)) + 1);
+  const isText = bytes.every((byte) => isPrintable(byte) || PADDING.has(byte) || byte === 0x09);
+  return isText && line.some((byte) => byte > 0x40);
 }
 
 /** Outside a .syx, a single FF is a System Reset. */

@@ -33,8 +33,14 @@ export function sniff(head: Uint8Array): Form {
   }
   const text = new TextDecoder().decode(sample);
   // A patch is often mostly letters, and filler before it is white space.
-  if (/^[^#/]*?\xf0[^\x80-\xff]*\xf7/.test(letters)) return "binary";
+  if (/^[^#/]*?\xf0[^\x80-\xff]*\xf7/.test(letters) || endsInSysex(sample)) return "binary";
   return sample[0] >= 0x80 && text[0] === "\ufffd" || !isMostlyAscii(text) ? "binary" : "utf-8";
+}
+
+/** A bank can be longer than the sample. Its low bytes tell it from a text with an F0 letter. */
+function endsInSysex(sample: Uint8Array): boolean {
+  const last = sample.findLastIndex((byte) => byte >= 0x80);
+  return sample[last] === 0xf0 && sample.subarray(last).some((byte) => byte < 0x09);
 }
 
 /** Whether these first bytes of a text are a song as `dump` or `convert` prints it, and in what. */

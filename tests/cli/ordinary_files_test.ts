@@ -71,7 +71,9 @@ Deno.test("filler around the SysEx of a dump is passed over with a warning", asy
     }],
   });
   const anywhere = [fill(0, 122), fill(0xff, 9), fill(0x1a, 50), [13, 10], [0, 0xff, 0x20]];
-  const inSyx = [[0xff], fill(0xe5, 30), fill(0xf6, 30), letters("Bank 1 of 2\r\n")];
+  const blocks = [0xe5, 0xf6, 0xaa, 0xcd, 0xfd].map((byte) => fill(byte, 30));
+  const remarks = ["Bank 1 of 2\r\n", "by André L", "Jürgen\r\nBank 2 © 1995"].map(letters);
+  const inSyx = [[0xff], ...blocks, ...remarks];
   for (const [fillers, isSyx] of [[anywhere, false], [[...anywhere, ...inSyx], true]]) {
     for (const filler of fillers) {
       const { hex, notices } = await sent([filler, RESET, filler, RESET, filler].flat(), { isSyx });
@@ -89,6 +91,17 @@ Deno.test("messages between the SysEx of a dump are kept, without the filler aft
     }
   }
   assertEquals(await sent([...RESET, 0xff, 0xfa]), { hex: `${RESET_HEX}, FF, FA`, notices: [] });
+});
+
+Deno.test("values under running status that look like filler are kept", async () => {
+  const { hex } = await sent([...RESET, 0xb0, 7, 100, 10, 10, 10, 20], { isSyx: true });
+  assertEquals(hex, `${RESET_HEX}, B0 07 64, B0 0A 0A, B0 0A 14`);
+});
+
+Deno.test("a long bank of letters is not taken for text after its filler", async () => {
+  const bank = [0xf0, 0x43, 0, 9, ...fill(0x41, 5000), 0xf7];
+  const { hex } = await sent([13, 10, ...bank], { isSyx: true });
+  assertEquals(hex.split(" ").length, bank.length);
 });
 
 Deno.test("damage in a dump is not taken for filler", async () => {
@@ -113,6 +126,23 @@ Deno.test("of a MacBinary file, only the data is read", async () => {
     assertEquals([hex, notices.map(({ description }) => description)], [RESET_HEX, [
       "Passed over a MacBinary header",
     ]]);
+  }
+});
+
+Deno.test("the data of a MacBinary file may start and end with more than SysEx", async () => {
+  for (
+    const [data, expected] of [
+      [[...RESET, 13, 10], RESET_HEX],
+      [[0, 0, ...RESET, 0xff], RESET_HEX],
+      [[0xc0, 1, ...RESET, 0xc0, 2], `C0 01, ${RESET_HEX}, C0 02`],
+    ]
+  ) {
+    const header = Buffer.alloc(128);
+    header.write("\x04Bank", 1, "latin1");
+    header.writeUint32BE(data.length, 83);
+    header.writeUint32BE(0xb0_07_40_ff, 91);
+    const bytes = [...header, ...data, ...fill(0, 128 - data.length), 0x90, 60, 100];
+    assertEquals((await sent(bytes)).hex, expected);
   }
 });
 
