@@ -16,6 +16,7 @@ const HEX = /^(0x|\\x|\$)?[\da-f]+h?$/i;
  * What could be both is refused, unless it stands in a longer run of hex pairs.
  */
 export function expandCc(text: string): string {
+  const isHexLine = /^(?!cc)[\da-f]{2}[ ,]/i.test(text);
   return text.replace(CC, (word: string, joined: string | undefined, at: number) => {
     const end = at + word.length;
     const following = text.slice(end, end + LOOKAHEAD);
@@ -30,13 +31,21 @@ export function expandCc(text: string): string {
     if (joined === undefined && values.length < 2 && isName(all[stop], all[stop + 1])) {
       return "controlChange";
     }
-    const isThree = values.length === 3 && values.every((value) => NUMBER.test(value));
+    // A hex dump breaks its lines anywhere, so "CC 10 90 40" may end one.
+    if (isHexLine && isPairs && STATUS_FIRST.test(values[1] ?? "")) return word;
+    const hasThreeNumbers = values.length >= 3 &&
+      values.slice(0, 3).every((value) => NUMBER.test(value));
+    const isThree = hasThreeNumbers && values.length === 3;
     const looksTyped = !isPairs || (word === "cc" && values.every((value) => value[0] !== "0"));
     if (joined === undefined && isThree && looksTyped) return "controlChange";
 
-    const isOneProgram = values.length < 2 || (!isThree && STATUS_FIRST.test(values[1]));
-    const isInRun = isPairs && (values.length > 4 || /[\da-f]{2}[ ,]+$/i.test(before(text, at)));
-    if (isOneProgram || (isInRun && !isThree)) return word;
+    // "cc 1 91 40 20" has a value too many, and "cc 10 74 64 90 3C 64" lacks a ";".
+    const startsTyped = hasThreeNumbers && /^([1-9]|1[0-6])$/.test(values[0]);
+    const isOneProgram = values.length < 2 ||
+      (!isThree && STATUS_FIRST.test(values[1]) && (isPairs || !startsTyped));
+    const isInRun = isPairs && !isThree && !startsTyped &&
+      (values.length > 4 || /[\da-f]{2}[ ,]+$/i.test(before(text, at)));
+    if (isOneProgram || isInRun) return word;
     const typed = excerpt([word.slice(0, 2), ...values.slice(0, 4)].join(" "));
     throw new SyntaxError(
       `${typed} could be a control change or hex: write "controlChange CHANNEL CONTROLLER VALUE", ` +

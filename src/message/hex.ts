@@ -60,6 +60,8 @@ export class HexReader {
     const joiner = joinerOf(text.trim());
     const endsWord = (at: number): boolean =>
       at === text.length || text[at] === " " || text[at] === joiner || SEPARATOR.test(text[at]);
+    // In "[0xC0 | 1, 5]" the bar computes, and in a row of a table it separates.
+    const isInSourceCode = text.includes(",") && !text.trimStart().startsWith("|");
     const bytes = new Uint8Array((text.length + 1) >> 1);
     let length = 0;
     let startsLine = true;
@@ -80,6 +82,9 @@ export class HexReader {
       }
       const word = text.slice(start, at);
       const isMarked = to - from < word.length;
+      if (isMarked && isInSourceCode && text.slice(at, at + 2).trim()[0] === "|") {
+        refuse(`${show(word)} is followed by "|", which could be an operator: write its result`);
+      }
       const first = length;
       if (to - from === 1) bytes[length++] = digitAt(text, from);
       else if ((to - from) % 2 !== 0) refuseOddDigits(word);
@@ -129,7 +134,10 @@ function refuse(cause: string): never {
 
 function refuseOddDigits(word: string): never {
   const isDecimal = /^\d{3}$/.test(word) && Number(word) < 256;
-  const remedy = isDecimal ? `: if it is decimal, write ${hex(Number(word))}` : "";
+  // Mending only the 100 of "90 60 100" would play note 96.
+  const remedy = isDecimal
+    ? `: if it is decimal, write ${hex(Number(word))}, and the other numbers in hex too`
+    : "";
   refuse(`${show(word)} has an odd number of hex digits${remedy}`);
 }
 

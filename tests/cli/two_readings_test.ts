@@ -37,6 +37,7 @@ Deno.test("CC with one data byte stays a program change in hex", () =>
     ["CC 05 C0 06", "CC 05, C0 06"],
     ["CC 05 songStop", "CC 05, FC"],
     ["90 3c 64 cc 05 06", "90 3C 64, CC 05, CC 06"],
+    ["b0 07 40 cc 10 90 40\n40", "B0 07 40, CC 10, 90 40 40"],
     ["0xCC 0x01 0x07 0x40", "CC 01, CC 07, CC 40"],
   ]));
 
@@ -51,6 +52,9 @@ Deno.test("a cc that could be a control change or program changes is refused", a
       "cc1 7 64",
       "cc 1 7 7F",
       "cc 1 7 64 65",
+      "cc 1 91 40 20",
+      "cc 10 74 64 90 3C 64",
+      "cc 10 74 64 10 71 20",
       "cc;1;7;64",
       '"cc","1","7","64"',
       "cc 1 7\n64",
@@ -83,6 +87,13 @@ Deno.test("a plain number beside marked hex is refused where it has two readings
     ]
   ) await assertRejects(() => sent(text), Error, "could be decimal or hex", text);
   await assertRejects(() => sent("[0x90, 0b00111100, 0x7f]"), Error, "is binary");
+});
+
+Deno.test("a bar is refused where it may be an operator, and separates in a table", async () => {
+  for (const text of ["[0xC0 | 1, 5]", "0xB0|2, 7, 0x40, 0"]) {
+    await assertRejects(() => sent(text), Error, "could be an operator", text);
+  }
+  await assertSends([["| 0xC0 | 0x01, 0x05 |", "C0 01, C0 05"], ["0xC0|0x01", "C0 01"]]);
 });
 
 Deno.test("a plain number beside marked hex is read where it has one reading", () =>
