@@ -6,13 +6,15 @@ import type { Position, SongHeader } from "./entry.ts";
 export const MISSING_HEADER =
   'A song must start with a line such as "Format 1, 2 tracks, 480 ticks a quarter note"';
 
+export const MISSING_POSITION = "In a song, each message needs its tick and track before it";
+
 const HEADER = new RegExp(
   String.raw`^format (\d+), (\d+) tracks?, (\d+) ticks? a ` +
     String.raw`(?:quarter note|frame at ([\d.]+) a second)(?:, [\d:.]+ long)?[ ,;]*$`,
   "i",
 );
 const DUMP_ROW = /^(\d+):(\d\d\.\d{3})\s+(\d+)\s+(\d+)\s+/;
-const CONVERT_ROW = /^(\d+)\s+(\d+)\s+(?=[a-z]{2})/i;
+const CONVERT_ROW = /^(\d+)\s+(\d+)(?:\s+|$)/;
 const MONITOR_ROW = /^(-?\d+\.\d{3})\s+/;
 const PRINTED_WORD = `(?:${[...MESSAGE_TYPES, ...ASSEMBLED_WORDS].join("|")})(?!\\S)`;
 const AFTER_COLUMN_GAP = new RegExp(`(?<=\\s\\s|\\t)${PRINTED_WORD}`, "g");
@@ -55,7 +57,11 @@ export function splitColumns(text: string, isInSong: boolean): [Position, string
     return [{ tick, track }, text.slice(converted[0].length)];
   }
   const monitored = MONITOR_ROW.exec(text);
-  if (monitored === null) return [{}, text];
+  if (monitored === null) {
+    // Read as hex, a mistyped tick would give an error about something else, or only a warning.
+    if (isInSong && /^-?\d/.test(text)) throw new SyntaxError(`${MISSING_POSITION}, as in "480 1"`);
+    return [{}, text];
+  }
   const time = Math.round(Number(monitored[1]) * 1000);
   return [{ time }, withoutPort(text.slice(monitored[0].length))];
 }

@@ -1,5 +1,5 @@
 // Reads the events that only files have, in the form that `describe` prints.
-import { type FileMessage, writeMidiFile } from "../../mod.ts";
+import { type FileMessage, tempoFromBpm, timeSignature, writeMidiFile } from "../../mod.ts";
 import { excerpt, messageOf } from "../shell/terminal.ts";
 import { readHex, tidy } from "./typed.ts";
 
@@ -19,10 +19,26 @@ const FIELDS: Readonly<Record<string, readonly string[]>> = {
   sysexEscape: ["data"],
 };
 
+const SHORT_FORMS: Readonly<Record<string, string>> = {
+  tempo: " or bpm=",
+  timeSignature: " or a fraction such as 3/4",
+};
+
 /** Reads what follows the word `type`. Values need their names: "tempo 120" has two readings. */
 export function parseFileEvent(type: string, text: string): FileMessage {
-  const fields = type in FIELDS ? parseFields(type, tidy(text)) : parseText(type, text.trim());
+  const fields = type in FIELDS
+    ? parseShortForm(type, tidy(text)) ?? parseFields(type, tidy(text))
+    : parseText(type, text.trim());
   return checkFileEvent({ type, ...fields } as FileMessage);
+}
+
+/** Reads "tempo bpm=100" and "timeSignature 3/4", which spare a person the arithmetic. */
+function parseShortForm(type: string, text: string): FileMessage | undefined {
+  const [, bpm] = /^bpm ?= ?(\d+(?:\.\d+)?)$/i.exec(text) ?? [];
+  if (type === "tempo" && bpm !== undefined) return tempoFromBpm(Number(bpm));
+  const [, beats, unit] = /^(\d+) ?\/ ?(\d+)$/.exec(text) ?? [];
+  if (type !== "timeSignature" || beats === undefined) return undefined;
+  return timeSignature(Number(beats), Number(unit));
 }
 
 /** Gives back `message` if a file can hold it. The writer has the rules for every type. */
@@ -38,7 +54,8 @@ export function checkFileEvent(message: FileMessage): FileMessage {
 
 function parseFields(type: string, text: string): object {
   const names = FIELDS[type].filter((name) => name !== "data");
-  const takes = `${type} takes ${names.map((name) => `${name}=`).join(", ") || "no named values"}`;
+  const listed = names.map((name) => `${name}=`).join(", ") || "no named values";
+  const takes = `${type} takes ${listed}${SHORT_FORMS[type] ?? ""}`;
   const given = new Map<string, number | boolean | Uint8Array>();
   let rest = text;
   for (let field; (field = /^[ ,]*(\w+) ?= ?([^ ,]*)/.exec(rest)) !== null;) {

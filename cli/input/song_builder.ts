@@ -1,7 +1,14 @@
-import { type MidiFile, TempoMap, type TrackEvent } from "../../mod.ts";
+import {
+  type FileMessage,
+  type MidiFile,
+  parseMidiFile,
+  TempoMap,
+  type TrackEvent,
+  writeMidiFile,
+} from "../../mod.ts";
 import { messageOf } from "../shell/terminal.ts";
 import { clockTime, count } from "../show/words.ts";
-import { MISSING_HEADER } from "./columns.ts";
+import { MISSING_HEADER, MISSING_POSITION } from "./columns.ts";
 import type { Entry, Fault, SongHeader } from "./entry.ts";
 
 /** The limits of a MIDI file. */
@@ -76,9 +83,7 @@ export class SongBuilder {
   #addEvents({ messages, line, time, tick, track }: Entry): void {
     const refuse = (description: string): never => this.#refuse({ line, description });
     if (this.#header === undefined) this.#refuseHeadless(line);
-    if (tick === undefined || track === undefined) {
-      return refuse("In a song, each message needs its tick and track before it");
-    }
+    if (tick === undefined || track === undefined) return refuse(MISSING_POSITION);
     if (!Number.isSafeInteger(tick) || tick < 0) refuse(`${tick} is no tick`);
     const rows = this.#tracks[track] ?? refuse(
       `There is no track ${track}, as the first line gives ` +
@@ -88,7 +93,7 @@ export class SongBuilder {
     if (this.#events > MAX_EVENTS) refuse(`A song has at most ${MAX_EVENTS} events`);
     for (const message of messages) {
       rows.push({ tick, message, line, time });
-      if ("text" in message && message.text.includes("\ufffd") && !message.original) {
+      if (hasLostCharacter(message)) {
         const description = "The text has a character that was lost: save the file as UTF-8";
         this.#warn({ kind: "lostCharacter", line, description });
       }
@@ -111,4 +116,13 @@ export class SongBuilder {
       return this.#warn({ kind: "timeDiffers", line: row.line, description });
     }
   }
+}
+
+/** Whether a text has the mark of an unreadable character, and did not get it from its own bytes. */
+function hasLostCharacter(message: FileMessage): boolean {
+  if (!("text" in message) || !message.text.includes("\ufffd")) return false;
+  if (message.original === undefined) return true;
+  const bytes = writeMidiFile({ format: 0, division: 1, tracks: [[{ tick: 0, message }]] });
+  const [[written]] = parseMidiFile(bytes, { encoding: message.original.encoding }).tracks;
+  return !("original" in written.message && written.message.text === message.text);
 }

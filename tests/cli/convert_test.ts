@@ -97,6 +97,20 @@ Deno.test("an edited song may have lines in any order, short names and comments"
   ]]);
 });
 
+Deno.test("an added line may be hex, a tempo in BPM or a signature as a fraction", async () => {
+  const lines = ["0 0 tempo bpm=92.5", "0 0 timeSignature 6/8", "24 0 B0 07 64", "96 0 # fill"];
+  assertEquals((await songOf(HEADER + lines.join("\n"))).tracks[0].slice(0, -1), [
+    { tick: 0, message: midi.tempoFromBpm(92.5) },
+    { tick: 0, message: midi.timeSignature(6, 8) },
+    { tick: 24, message: midi.controlChange(1, 7, 100) },
+  ]);
+});
+
+Deno.test("a name that its file had cut off inside a character is not said to be lost", async () => {
+  const { tracks } = await songOf(`${HEADER}0 0 lyric "あ\ufffd" encoding=shift_jis bytes=82A082`);
+  assertEquals(tracks[0][0].message.original.bytes, Uint8Array.of(0x82, 0xa0, 0x82));
+});
+
 Deno.test("a song as JSON may have its keys in any order", async () => {
   const { tracks } = await songOf(
     '{"division": 96, "event": "file", "format": 0, "tracks": 1}\n' +
@@ -109,8 +123,10 @@ Deno.test("a mistake in a song is named with its line", async () => {
   for (
     const [line, expected] of [
       ["noteOn 1 C4 1", "In a song, each message needs its tick and track"],
+      ["24 pc 1 5", "In a song, each message needs its tick and track"],
+      ["1,920 1 pc 1 5", "In a song, each message needs its tick and track"],
       ["0 2 songStop", "There is no track 2"],
-      ["0 0 tempo 120", '"120" has no place (tempo takes microsecondsPerQuarter=)'],
+      ["0 0 tempo 120", '"120" has no place (tempo takes microsecondsPerQuarter= or bpm=)'],
       [
         "0 0 tempo microsecondsPerQuarter=0",
         "Cannot parse tempo as microsecondsPerQuarter must be",
@@ -120,6 +136,7 @@ Deno.test("a mistake in a song is named with its line", async () => {
       ['0 0 lyric "a "b""', '"b\\"\\"" has no place after the text'],
       ['0 0 lyric "a\\q"', '"\\"a\\\\q\\"" has a wrong escape'],
       ['0 0 lyric "caf\ufffd"', "The text has a character that was lost"],
+      ['0 0 lyric "caf\ufffd" encoding=latin1 bytes=636166E9', "The text has a character that was"],
       ["0:02.000 96 0 songStop", "Ticks count and times do not: tick 96 is at 0:00.500"],
       [HEADER, "A second song starts here"],
     ]
