@@ -1,5 +1,5 @@
 // Calls from inside a listener or a driver, in the middle of another call.
-import { assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import { BeatClock, Player, sysex } from "@tactus/midi";
 import { driverRig, endAt, song } from "./support.ts";
 
@@ -58,6 +58,40 @@ Deno.test("a play inside the note ends of a stop comes after all of them", async
   await r.clock.advance(100);
   const again = ["100 noteOff 60", "100 noteOff 64", "100 noteOn 60", "100 noteOn 64"];
   assertEquals([r.lines().slice(2), player.state], [again, "playing"]);
+});
+
+Deno.test("a call inside the taking back of another loses and repeats nothing", async () => {
+  const calls = {
+    speed: (player) => player.speed = 2,
+    pause: (player) => (player.pause(), player.play()),
+    stop: (player) => player.stop(),
+  };
+  const positions = Array.from({ length: 400 }, (_, index) => index);
+  const file = song(positions.map((each) => `${each < 399 ? 0 : 40} songPosition ${each}`));
+  const names = Object.keys(calls);
+  for (const [outer, inner] of names.flatMap((outer) => names.map((inner) => [outer, inner]))) {
+    // This one would play the song again.
+    if (outer === "pause" && inner === "stop") continue;
+    await using r = await driverRig({ bytesPerSecond: 3000 });
+    using player = new Player(file, r.output);
+    player.play();
+    await r.clock.advance(10);
+    // The output's timer is late, so cancelling a message makes the output write.
+    r.block(20);
+    await r.clock.advance(10);
+    let sentBefore;
+    inWriteOf(r, "songPosition", () => (sentBefore = r.written.length, calls[inner](player)));
+    calls[outer](player);
+    assert(sentBefore > 0);
+    await r.clock.advance(2000);
+    const expected = [inner, outer].includes("stop") ? positions.slice(0, sentBefore) : positions;
+    assertEquals(
+      r.written.map(({ message }) => message.position),
+      expected,
+      `${inner} in ${outer}`,
+    );
+    assertEquals(player.state, "stopped");
+  }
 });
 
 Deno.test("a clear stops the song, also if an earlier listener seeks", async () => {

@@ -89,7 +89,8 @@ export function readSong(path) {
 /** An output on a driver of its own, which calls `onWrite` with each message as it is written. */
 export async function driverRig(connection = {}) {
   const clock = new VirtualClock();
-  const r = { clock, written: [], errors: [], onWrite: (_message) => {} };
+  const timers = blockable(clock);
+  const r = { clock, block: timers.block, written: [], errors: [], onWrite: (_message) => {} };
   const write = (bytes) => {
     const [message] = new Decoder().decode(bytes);
     r.written.push({ time: clock.now(), message });
@@ -98,7 +99,7 @@ export async function driverRig(connection = {}) {
   const midi = new MidiSystem({
     listPorts: () => [{ name: "synth", direction: "output" }],
     openOutput: () => ({ ...connection, write, close() {} }),
-  }, { clock });
+  }, { clock: timers });
   midi.on("error", ({ error }) => r.errors.push(error));
   return Object.assign(r, {
     midi,
