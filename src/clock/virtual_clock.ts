@@ -1,4 +1,3 @@
-import { show } from "../message/check.ts";
 import type { Clock } from "./clock.ts";
 
 interface Timer {
@@ -111,7 +110,7 @@ export class VirtualClock implements Clock {
   run<Result>(promise: PromiseLike<Result>): Promise<Result> {
     if (typeof promise?.then !== "function") {
       throw new TypeError(
-        `Cannot run the clock as it needs a promise, as in run(work()): received ${show(promise)}`,
+        `Cannot run the clock as it needs a promise, as in run(work()): received type ${typeof promise}`,
       );
     }
     const result = Promise.resolve(promise);

@@ -55,7 +55,7 @@ export class NativeDriver implements Driver, TurnTaker {
     this.#backend = backend;
     this.#thread = thread;
     this.#routes = new HostRoutes(thread);
-    this.#inputs = new HostInputs(thread, this.#routes);
+    this.#inputs = new HostInputs(thread, this.#routes.setups);
     this.#outputs = new HostOutputs(thread);
     this.#exit = watchExit({
       endNotes: () => thread.command({ op: "endNotes" }),

@@ -1,6 +1,6 @@
 import { clearImmediate, setImmediate } from "node:timers";
 import type { InputConnection, InputLink } from "../../../src/port/driver.ts";
-import type { HostRoutes } from "./routes.ts";
+import type { LinkSetup } from "../../../src/route/link.ts";
 import type { RealTimeThread } from "./thread.ts";
 import { Arrival, nextId, Word } from "../shared/layout.ts";
 
@@ -16,7 +16,7 @@ export interface NativeInput extends InputConnection {
 export class HostInputs {
   readonly links = new Map<number, InputLink>();
   readonly #thread: RealTimeThread;
-  readonly #routes: HostRoutes;
+  readonly #routes: ReadonlyMap<number, LinkSetup>;
   readonly #short = new Uint8Array(4);
   readonly #shortWord = new Int32Array(this.#short.buffer);
   readonly #shorts = [0, 1, 2, 3].map((length) => this.#short.subarray(0, length));
@@ -24,7 +24,7 @@ export class HostInputs {
   #nextTurn: ReturnType<typeof setImmediate> | undefined;
   #isReading = false;
 
-  constructor(thread: RealTimeThread, routes: HostRoutes) {
+  constructor(thread: RealTimeThread, routes: ReadonlyMap<number, LinkSetup>) {
     this.#routes = routes;
     this.#thread = thread;
   }
@@ -69,7 +69,7 @@ export class HostInputs {
       for (let count = 0, record; count < maxRecords && (record = arrivals.read(end)); count++) {
         if (record.kind === Arrival.toMap) {
           const { port, payload, packed, word } = record;
-          this.#routes.setups.get(port)?.toMap(payload ?? packed, word, record.time);
+          this.#routes.get(port)?.toMap(payload ?? packed, word, record.time);
           continue;
         }
         const link = this.links.get(record.port);
