@@ -24,8 +24,10 @@ interface Run extends Caller {
 /** Resolves once every promise that can settle without the outside world has done so. */
 function nextTurn(): Promise<void> {
   const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
+  // Before Deno 2.6, setImmediate takes over a millisecond.
+  const isSlow = /^Deno\/2\.[0-5]\./.test(globalThis.navigator?.userAgent);
   return new Promise((resolve) => {
-    if (setImmediate !== undefined) return void setImmediate(resolve);
+    if (setImmediate !== undefined && !isSlow) return void setImmediate(resolve);
     // Browsers hold a nested setTimeout back for 4 ms, but not a message.
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {

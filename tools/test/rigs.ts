@@ -41,7 +41,6 @@ export const RIGS: Record<string, Rig> = {
   },
   oldest: {
     command: ["tools/oldest-deno"],
-    flags: ["--preload=./tests/support/no_set_immediate.ts"],
     env: FEWER_CASES,
     takes: (file) => kindOf(file) === "portable" || file === "tests/conformance/jack_test.ts",
   },

@@ -19,7 +19,10 @@ export function shapeInterface(name: string, Class: { prototype: object }): void
   for (const key of Object.getOwnPropertyNames(prototype)) {
     if (key !== "constructor") Object.defineProperty(prototype, key, { enumerable: true });
   }
-  Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
+  // Deno 2.4 assigns a tag to each new event, which throws if the prototype's is read-only.
+  const writable = prototype instanceof Event && Object.hasOwn(new Event(""), Symbol.toStringTag);
+  const tag = { value: name, configurable: true, writable };
+  Object.defineProperty(prototype, Symbol.toStringTag, tag);
   Object.defineProperty(Class, "name", { value: name });
   if (!(prototype instanceof Event)) Object.defineProperty(Class, "length", { value: 0 });
 }
