@@ -129,13 +129,20 @@ function isPlainlyWestern(bytes: Uint8Array): boolean {
   });
 }
 
+/** A row of the five vowels, as in "àéîõü", shows off accents. It would pass for a Russian word. */
+function isRowOfVowels(bytes: Uint8Array): boolean {
+  return bytes.length < 64 &&
+    /^[ -~]*(?:[À-Å][È-Ë][Ì-Ï][Ò-Ö][Ù-Ü][ -~]*)+$/i.test(String.fromCharCode(...bytes));
+}
+
 /** Judges the texts of one file that are not UTF-8. `utf16` is set if others were in UTF-16. */
 export function guessEncoding(texts: readonly Uint8Array[], utf16?: string): Guess {
   if (utf16 !== undefined && texts.every(({ length }) => length % 2 === 0)) {
     return { encoding: utf16, isDoubtful: true };
   }
-  if (texts.every(isPlainlyWestern)) return { encoding: "windows-1252", isDoubtful: false };
-  const readings = readingsOf(sampleOf(texts));
+  const words = texts.filter((text) => !isRowOfVowels(text));
+  if (words.every(isPlainlyWestern)) return { encoding: "windows-1252", isDoubtful: false };
+  const readings = readingsOf(sampleOf(words));
   const [cheapest] = readings;
   const { encoding, cost, rarity, text } =
     readings.find(({ rarity, cost }) => rarity === 0 && cost < cheapest.cost + LEAD) ?? cheapest;

@@ -38,7 +38,7 @@ function costOfSymbol(text: string, at: number): number {
   if (char === before) return 2;
   if (isAmong("’´", char) && isAsciiLetter(before)) return 6;
   const isOutOfPlace = (isLetter(before) && isLetter(after) && !isAmong("·–—…\xa0", char)) ||
-    (isLetter(before) && isAmong("©¿¡„", char)) || (isLetter(after) && isAmong("²ºª½§", char)) ||
+    (isLetter(before) && isAmong("©¿¡„", char)) || (isLetter(after) && isAmong("²ºª½§£", char)) ||
     (!isAscii(before) && !isAmong("«»“”’…\xa0", char));
   const cost = char === "©" ? 6 : isAmong("®°’‘“”„–—…«»¿¡´·•™€£×²ºª½§\xa0", char) ? 8 : 13;
   return cost + (isOutOfPlace ? 6 : 0);
@@ -94,13 +94,15 @@ const WESTERN_ALPHABETS = [
   "äöõüšž", // Estonian
 ];
 
-/** Vietnamese and Turkish, read as Windows-1252, put these letters where no language has them. */
+/** Read as Windows-1252, Polish, Turkish and Vietnamese have letters where no language does. */
 function isMisplaced(small: string, text: string, at: number): boolean {
   const before = text[at - 1]?.toLowerCase();
   if (small === "ð") return !isLetter(before);
   if (small === "þ") return isLetter(before);
   if (small === "ý") return !isLetter(text[at + 1]) && isLetter(text[at - 2]);
   if (small === "õ") return before === "ý";
+  if (small === "œ") return isAmong("cæmprw", text[at + 1]?.toLowerCase());
+  if (small === "æ") return isAmong("aeiouyœê", before);
   return isAmong("ìò", small) &&
     (isAmong("aeoyâãêôõý", before) || (isAmong("iu", before) && isLetter(text[at + 1])));
 }
@@ -162,12 +164,11 @@ export const CYRILLIC: Language = (text, at, decode) => {
 export const ANY_IN_UTF8: Language = (text, at) =>
   text[at] < "\u0800" ? 11 : /[\ud800-\udfff]/.test(text[at]) ? 5 : 14;
 
-const VIETNAMESE_TONES = /[\u0300\u0301\u0303\u0309\u0323]/g;
-const VIETNAMESE_SYLLABLE = new RegExp(
+const VIETNAMESE_SYLLABLE =
   "^(?:[bdđhlmnrstvx]|c(?![eêiy])|k(?=[eêiy])|[cgkpt]h|ngh?|nh|gi?|qu|tr)?" +
-    "(?:(?:[aăâeêioôơuư]|[iy]ê|o[aăe]|u[âêôy]|ươ|uyê)(?:[cmnpt]|ch|ng|nh)|" +
-    "[aeêioôơuưy]|a[iouy]|â[uy]|eo|i[au]|[iy]?êu|o[aei]|oa[iy]|[ôơuư]i|u[aêơy]|uôi|uya|ư[au]|ươ[iu])$",
-);
+  "(?:(?:[aăâeêioôơuư]|[iy]ê|o[aăe]|u[âêôy]|ươ|uyê)(?:[cmnpt]|ch|ng|nh)|" +
+  "[aeêioôơuưy]|a[iouy]|â[uy]|eo|i[au]|[iy]?êu|o[aei]|oa[iy]|[ôơuư]i|u[aêơy]|uôi|uya|ư[au]|ươ[iu])$";
+let vietnameseSyllable: RegExp | undefined;
 
 /** Every Vietnamese word is one syllable of a strict form, with at most one tone. */
 export const VIETNAMESE: Language = (text, at) => {
@@ -177,10 +178,11 @@ export const VIETNAMESE: Language = (text, at) => {
   while (at - start < 10 && isInWord(text[start - 1])) start--;
   while (end - at < 10 && isInWord(text[end])) end++;
   const word = text.slice(start, end).normalize("NFD");
-  const toneless = word.replace(VIETNAMESE_TONES, "");
+  const toneless = word.replace(/[\u0300\u0301\u0303\u0309\u0323]/g, "");
+  vietnameseSyllable ??= new RegExp(VIETNAMESE_SYLLABLE);
   const isSyllable = word.length - toneless.length <= 1 && !/\p{Ll}\p{M}*\p{Lu}/u.test(word) &&
     !/[^aeiouy\p{M}]\p{M}/iu.test(word) &&
-    VIETNAMESE_SYLLABLE.test(toneless.toLowerCase().normalize());
+    vietnameseSyllable.test(toneless.toLowerCase().normalize());
   if (!isSyllable) return 18;
   // The strict form makes the plain letters of a word likelier too.
   return end - start === 1 ? 8 : 4;

@@ -104,7 +104,7 @@ function pairUnbalanced(
 ): void {
   const { messages, ticks } = score;
   const ends = run.filter((index) => !isNoteStart(messages[index]));
-  // A run that stops on a start may just be cut short, and a single end shows no drift.
+  // With one end and a start after it, the song may only be cut short: keep first in, first out.
   if (ends.length === 0 || (ends.length === 1 && ends[0] !== run.at(-1))) return;
   const surplus = surplusStarts(score, run);
   const starts = run.filter((index) => isNoteStart(messages[index]) && !surplus.has(index));

@@ -77,7 +77,7 @@ export class TextReader {
       return isUtf8 ? { type, text } : { type, text, original: { encoding, bytes } };
     }
     const entry = { message: { type, text }, bytes, track: this.#repairs.track, offset: start };
-    const utf16 = utf16Of(bytes);
+    const utf16 = utf16Of(bytes, this.#utf16);
     if (utf16 !== undefined) this.#decodeAs(this.#utf16 = utf16, entry);
     else if (!isUtf8) this.#undecided.push(entry);
     else if (text.length <= 16 && !/[\u0800-\uffff]/.test(text) && text.length < bytes.length) {

@@ -54,11 +54,14 @@ export function decoderFor(action: string, encoding: string): Decode {
   return (bytes) => decoder.decode(bytes);
 }
 
-/** The kind of UTF-16 that bytes are in, if a byte-order mark or their high bytes show it. */
-export function utf16Of(bytes: Uint8Array): string | undefined {
+/**
+ * The kind of UTF-16 that bytes are in, if a byte-order mark or their high bytes show it. A single
+ * letter shows it only after an `earlier` text in UTF-16.
+ */
+export function utf16Of(bytes: Uint8Array, earlier?: string): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
-  if (bytes.length < 4 || bytes.length % 2 === 1) return undefined;
+  if (bytes.length < (earlier === undefined ? 4 : 2) || bytes.length % 2 === 1) return undefined;
   // In Latin, Greek and Cyrillic, every other byte is one that no other text holds.
   const isAlphabetic = (high: number): boolean =>
     bytes.every((byte, at) => {

@@ -46,9 +46,17 @@ Deno.test("Western and Japanese lines give no warning", () => {
 });
 
 Deno.test("rows of accented letters stay Western", () => {
-  for (const text of ["äöü", "åäö", "æøå", "ÄÄÄÄ", "Laàààà"]) {
+  for (const text of ["äöü", "åäö", "æøå", "ÄÄÄÄ", "Laàààà", "àéîõü", "Test ÀÈÌÒÙ áéíóú"]) {
     const bytes = withTexts(Buffer.from(text, "latin1").toString("hex"));
     assertEquals(textsOf(parseMidiFile(bytes)), [text]);
+  }
+});
+
+Deno.test("Polish letters where no Western language has them are not read as Western unwarned", () => {
+  const words = { "Święta": "8c7769ea7461", "Miłość": "4d69b36f9ce6", "Łatka": "a361746b61" };
+  for (const [word, bytes] of Object.entries(words)) {
+    const file = parseMidiFile(withTexts(bytes));
+    assert(textsOf(file)[0] === word || file.warnings.length > 0, word);
   }
 });
 
@@ -96,7 +104,8 @@ Deno.test("UTF-8 that is cut off inside a character stays UTF-8", () => {
 });
 
 Deno.test("UTF-16 is known by its mark, by its high bytes, or by an earlier text", () => {
-  for (const texts of [["\ufeff春の歌"], ["Piano"], ["Flûte"], ["Песня"], ["\ufeffa", "鋼琴"]]) {
+  const alone = ["\ufeff春の歌", "Piano", "Flûte", "Песня"].map((text) => [text]);
+  for (const texts of [...alone, ["\ufeffa", "鋼琴"], ["Песня", "я", "a"]]) {
     for (const order of [(bytes) => bytes, (bytes) => bytes.swap16()]) {
       const bytes = withTexts(...texts.map((text) => order(utf16(text)).toString("hex")));
       const file = parseMidiFile(bytes);
