@@ -36,6 +36,7 @@ export class FeedbackGuard {
   readonly #hashes = new Fifo<number>();
   readonly #times = new Fifo<number>();
   readonly #held = new Fifo<Parameters<Pass>>();
+  readonly #heldHashes = new Set<number>();
   /** From `"suspecting"`, the next message that would leave begins a pause. */
   #phase: "passing" | "suspecting" | "pausing" | "dropping" = "passing";
   #phaseStart = 0;
@@ -52,6 +53,8 @@ export class FeedbackGuard {
   #returnsDue = 0;
   /** How many more late arrivals this pause allows before it counts as not silent. */
   #lateAllowed = 0;
+  /** Whether a new message has cut a pause short, and all has returned since, that message too. */
+  #hasYielded = false;
   #lastArrival = -Infinity;
   #nextPulse = -Infinity;
   #fastClockUntil = -Infinity;
@@ -78,7 +81,7 @@ export class FeedbackGuard {
     if (++this.#arrivals > MAX_A_SECOND) return this.#breakLoop(now);
     if (wire === TIMING_CLOCK) this.#timePulse(time, now);
     if (this.#isSteadyClock(wire, now)) return true;
-    if (this.#phase === "pausing") this.#listen(now);
+    if (this.#phase === "pausing") this.#listen(wire, now);
     else if (this.#isReturn(wire, now) && this.#isSuspect(now)) {
       if (this.#silences === PAUSES_MS.length) return this.#breakLoop(now);
       this.#phase = "suspecting";
@@ -91,7 +94,10 @@ export class FeedbackGuard {
     const now = this.#timers.clock.now();
     if (this.#isSteadyClock(wire, now)) return this.#pass(wire, source, time);
     if (this.#phase === "suspecting" && wire !== NO_MESSAGE) this.#pause(now);
-    if (this.#phase === "pausing") return this.#held.push([wire, source, time]);
+    if (this.#phase === "pausing") {
+      this.#heldHashes.add(hashOf(wire));
+      return this.#held.push([wire, source, time]);
+    }
     if (wire !== NO_MESSAGE) {
       if (this.#hashes.length >= MAX_AWAITED) this.#startAfresh();
       this.#hashes.push(hashOf(wire));
@@ -125,6 +131,10 @@ export class FeedbackGuard {
       if (this.#silences > 0) this.#slowReturns *= 16;
       this.#startAfresh();
     }
+    return this.#takeAwaited(wire);
+  }
+
+  #takeAwaited(wire: Wire): boolean {
     if (this.#hashes.at(0) !== hashOf(wire)) return false;
     this.#hashes.shift();
     this.#times.shift();
@@ -146,14 +156,22 @@ export class FeedbackGuard {
   #pause(now: number): void {
     const length = PAUSES_MS[this.#silences];
     [this.#phase, this.#phaseStart] = ["pausing", now];
+    this.#heldHashes.clear();
     this.#lateAllowed = this.#testedRate * (length - ROUND_TRIP_MS) * SILENT_SHARE;
     this.#alarm.set(now + length);
   }
 
   /** Counts an arrival during a pause. A late one cannot have come round a loop. */
-  #listen(now: number): void {
-    if (now <= this.#phaseStart + ROUND_TRIP_MS || --this.#lateAllowed >= 0) return;
-    this.#resume(0);
+  #listen(wire: Wire, now: number): void {
+    const isNew = !this.#takeAwaited(wire) && !this.#heldHashes.has(hashOf(wire));
+    if (isNew && this.#silences === 0 && !this.#hasYielded) {
+      // What is played beside a sensor must not wait.
+      this.#resume(0);
+      this.#hasYielded = true;
+    } else if (now > this.#phaseStart + ROUND_TRIP_MS && --this.#lateAllowed < 0) {
+      this.#resume(0);
+      this.#genuineRate = this.#testedRate;
+    }
   }
 
   #resume(silences: number): void {
@@ -162,7 +180,6 @@ export class FeedbackGuard {
     this.#startAfresh();
     this.#silences = silences;
     this.#returnsDue = Math.max(2, this.#held.length / 2);
-    if (silences === 0) this.#genuineRate = this.#testedRate;
     for (let held; this.#phase === "passing" && (held = this.#held.shift());) this.send(...held);
   }
 
@@ -170,6 +187,7 @@ export class FeedbackGuard {
     while (this.#hashes.shift() !== undefined) this.#times.shift();
     if (this.#phase === "suspecting") this.#phase = "passing";
     this.#silences = this.#returns = this.#genuineRate = 0;
+    this.#hasYielded = false;
   }
 
   #breakLoop(now: number): false {

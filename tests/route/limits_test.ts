@@ -192,3 +192,18 @@ Deno.test("a metronome in step with the delay loses nothing, and is held back on
   assertEquals(t.events.length, 1600);
   assertEquals(t.events.filter(({ time }, index) => time !== 245 + index * 125).length, 1);
 });
+
+Deno.test("notes that are played beside a repeating sensor are never delayed", async () => {
+  await using t = await openStage();
+  t.midi.route(t.keys, t.synth);
+  const keyboard = await t.midi.openOutput("keys");
+  const arrivals = collect(t.keys, "noteOn");
+  stream(3000, 5, () => controlChange(1, 2, 5))(keyboard);
+  for (let index = 0, at = 0; index < 20; at += 640 + 8 * index++) {
+    keyboard.send(noteOn(1, index, 1), { at });
+  }
+  await t.clock.advance(20_000);
+  const notes = t.events.filter(({ message }) => message.type === "noteOn");
+  assertEquals(notes.map(({ time }) => time), arrivals.map(({ time }) => time));
+  assertEquals(t.events.length, 3020);
+});

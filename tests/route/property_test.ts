@@ -80,7 +80,7 @@ const CALLS = [
   step("closeRoute", 1, fc.nat(3)),
   step("scriptKey", 2, channel, key, fc.boolean()),
   step("scriptPedal", 1, channel, few(0, 127)),
-  step("playNote", 2, channel, key, few(5, 80)),
+  step("playNote", 2, channel, few(5, 80)),
   step("unplug", 1, input),
   step("plug", 2, input),
 ];
@@ -139,13 +139,13 @@ async function perform({ bytesPerSecond, first, steps }) {
     },
     closeRoute: (index) => routes.splice(index, 1)[0]?.[1].close(),
     closeInput: (name) => void ports[name].close(),
-    // The script plays on other keys than `playNote`, which would end its plain notes by design.
+    // Key 62 is left to `playNote`, which would end a plain note of the script by design.
     scriptKey(channel, key, isDown) {
       const isHeld = script.held.has(`note ${channel} ${key}`);
       if (key !== 62 && isDown !== isHeld) send(noteOn(channel, key, isDown ? 1 : 0));
     },
     scriptPedal: (channel, value) => send(controlChange(channel, 64, value)),
-    playNote: (channel, _key, duration) => synth.playNote(noteOn(channel, 62), { duration }),
+    playNote: (channel, duration) => synth.playNote(noteOn(channel, 62), { duration }),
     clear: (method) => synth[method](),
     // Unplugging first delivers what is on its way, and a listener must not plug meanwhile.
     unplug: (name) => plugged.delete(name) && (midi.unplug(name), unplugged.add(name)),
