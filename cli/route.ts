@@ -12,6 +12,7 @@ const TYPE_GROUPS: Readonly<Record<string, readonly string[]>> = {
   note: ["noteOn", "noteOff"],
   cc: ["controlChange"],
   pc: ["programChange"],
+  clock: ["timingClock", "songStart", "songContinue", "songStop", "songPosition"],
 };
 
 export const route: Command = {
@@ -19,8 +20,8 @@ export const route: Command = {
   summary: "Pass an input on to an output, filtered and changed",
   operands: "FROM TO",
   details:
-    `It runs until Ctrl-C, and goes on when a device is plugged in again. Run it once for each
-    half of a split.`,
+    `It runs until Ctrl-C, and goes on when a device is plugged in again. For a split, run it once for
+    each half, and give one of them --types, so that the keyboard's clock passes only once.`,
   options: {
     channels: { ...FILTER_OPTIONS.channel, alias: "channel" },
     types: {
@@ -92,17 +93,23 @@ function optionsOf(args: Arguments): RouteOptions {
 
 function typesOf(args: Arguments, item: string): MessageType[] {
   const words = [...Object.keys(TYPE_GROUPS), ...MESSAGE_TYPES];
-  const word = words.find((each) => each.toLowerCase() === item.toLowerCase()) ??
-    args.refuseValue("types", `one of ${words.join(", ")}`, item);
+  const word =
+    words.find((each) => each.toLowerCase() === item.toLowerCase().replace(/[-_ ]/g, "")) ??
+      args.refuseValue("types", `one of ${words.join(", ")}`, item);
   return (TYPE_GROUPS[word] ?? [word]) as MessageType[];
 }
 
+/** An option's text, with a plain "-" for every way to write a minus or a range. */
+function tidyText(args: Arguments, option: string): string | undefined {
+  return args.text(option)?.trim().replace(/\s*(?:[-–—−]|\.\.)\s*/g, "-");
+}
+
 function notesOf(args: Arguments): [number, number] | undefined {
-  const text = args.text("notes");
+  const text = tidyText(args, "notes");
   if (text === undefined) return undefined;
   const note = String.raw`(\d+|[a-g][#♯b♭]*-?\d+)`;
   const [, low = "", high = low] =
-    new RegExp(String.raw`^\s*${note}\s*(?:(?:[-–,:]|\.\.)\s*${note}\s*)?$`, "i").exec(text) ?? [];
+    new RegExp(String.raw`^${note}(?:[-,:]\s*${note})?$`, "i").exec(text) ?? [];
   const [lowest, highest] = [low, high]
     .map((each) => /^\d+$/.test(each) ? Number(each) : noteNumber(each, noteNamesOf(args)) ?? NaN);
   if (lowest <= highest && highest <= 127) return [lowest, highest];
@@ -110,9 +117,9 @@ function notesOf(args: Arguments): [number, number] | undefined {
 }
 
 function transposeOf(args: Arguments): number | undefined {
-  const text = args.text("transpose");
+  const text = tidyText(args, "transpose");
   if (text === undefined) return undefined;
-  const semitones = /^[-−+]?\d+$/.test(text) ? Number(text.replace("−", "-")) : NaN;
+  const semitones = /^[-+]?\d+$/.test(text) ? Number(text) : NaN;
   if (Math.abs(semitones) <= 127) return semitones;
   args.refuseValue("transpose", "a whole number, -127 to 127", text);
 }
@@ -131,11 +138,11 @@ function controllersOf(args: Arguments): Record<number, number> {
 }
 
 function velocityOf(args: Arguments): RouteOptions["velocity"] {
-  const text = args.text("velocity");
+  const text = tidyText(args, "velocity");
   if (text === undefined) return undefined;
   const factor = Number(/^[x×*](\d+\.?\d*|\.\d+)$/i.exec(text)?.[1]);
   if (factor > 0) return (velocity) => velocity * factor;
-  const [, first, second = first] = /^(\d+)(?:[-–](\d+))?$/.exec(text) ?? [];
+  const [, first, second = first] = /^(\d+)(?:-(\d+))?$/.exec(text) ?? [];
   const [softest, loudest] = [Number(first), Number(second)];
   if (![softest, loudest].every((each) => each >= 1 && each <= 127)) {
     args.refuseValue(

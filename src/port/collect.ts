@@ -8,6 +8,7 @@ import { PASSIVE } from "./emitter.ts";
 import type { InputEvents } from "./events.ts";
 import { MAX_BUFFERED, MAX_BUFFERED_BYTES, sysexBytes } from "./iterator_buffer.ts";
 import type { CollectOptions, Input } from "./ports.ts";
+import { checkSignal } from "./wait_for.ts";
 
 /** What {@link collectEvents} needs of an input, beyond its public methods. */
 export interface CollectSource {
@@ -75,7 +76,7 @@ export function collectEvents<Type extends keyof InputEvents>(
     const end = (): void => reject(source.refusal(`collect ${type} on`));
     const abort = (): void => reject(signal?.reason);
 
-    signal?.throwIfAborted();
+    checkSignal("collect events", signal);
     undo.push(() => timer?.cancel());
     undo.push(input.on(type, (event) => {
       try {

@@ -6,7 +6,7 @@ import type { Direction } from "./driver.ts";
 import type { PortInfo } from "./events.ts";
 import { listNames, matchName } from "./port_name.ts";
 import type { OpenOptions } from "./ports.ts";
-import { waitForEvent } from "./wait_for.ts";
+import { checkSignal, waitForEvent } from "./wait_for.ts";
 
 /** Finds the one port that a name means, and waits for it if asked to. */
 export class Finder {
@@ -33,7 +33,7 @@ export class Finder {
     query: string | PortInfo,
     { wait, signal }: OpenOptions,
   ): Promise<Listed> {
-    signal?.throwIfAborted();
+    checkSignal(`open an ${direction}`, signal);
     await this.#directory.refresh();
     const name = typeof query === "string" ? query : query.name;
     const matches = (): Listed[] =>

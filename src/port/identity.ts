@@ -1,6 +1,7 @@
-import { checkDuration, checkFunction, checkInteger, checkKnownOptions } from "../message/check.ts";
+import { checkDuration, checkInteger, checkKnownOptions, quote } from "../message/check.ts";
 import { sysex } from "../message/create.ts";
 import type { Input, Output } from "./ports.ts";
+import { checkSignal } from "./wait_for.ts";
 
 /** What a device says of itself in an Identity Reply. */
 export interface Identity {
@@ -53,13 +54,14 @@ export async function requestIdentity(
   options: IdentityOptions = {},
 ): Promise<Identity> {
   const action = "request an identity";
-  checkFunction(action, "input.collect", input?.collect);
-  checkFunction(action, "output.send", output?.send);
+  if (typeof input?.collect !== "function" || typeof output?.send !== "function") {
+    throw new TypeError(`Cannot ${action} as it takes an open input, and then an open output`);
+  }
   checkKnownOptions(action, options, ["deviceId", "timeout", "signal"]);
   const { deviceId = ALL_DEVICES, timeout = 2000, signal } = options;
   checkInteger(action, "deviceId", deviceId, 0, 127);
   checkDuration(action, "timeout", timeout);
-  signal?.throwIfAborted();
+  checkSignal(action, signal);
 
   const wait = new AbortController();
   const abort = (): void => wait.abort(signal?.reason);
@@ -73,6 +75,10 @@ export async function requestIdentity(
     });
     output.send(sysex([NON_REAL_TIME, deviceId, GENERAL_INFORMATION, REQUEST]));
     return readReply((await reply).message.data);
+  } catch (error) {
+    if (signal?.aborted || (error as Error)?.name !== "TimeoutError") throw error;
+    const text = `No identity reply came on input ${quote(input.name)} within ${timeout} ms`;
+    throw new DOMException(text, "TimeoutError");
   } finally {
     signal?.removeEventListener("abort", abort);
     // If `send` threw, the wait is still running.

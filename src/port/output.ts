@@ -104,6 +104,15 @@ export class OutputPort implements Output {
     message: Message | readonly Message[] | Uint8Array,
     options: SendOptions = {},
   ): Task {
+    if (typeof (Array.isArray(message) ? message[0] : message) === "number") {
+      throw new TypeError(
+        `Cannot send ${
+          Array.isArray(message) ? "an array of numbers" : "a number"
+        } as it is no MIDI message: ` +
+          "write send(Uint8Array.of(0x90, 60, 100)), or make messages of the bytes with " +
+          "new Decoder().decode()",
+      );
+    }
     if (typeof options !== "object" || options === null) {
       throw new TypeError("Cannot send as the time goes in an object: send(message, { at })");
     }
@@ -113,12 +122,6 @@ export class OutputPort implements Output {
       : gapDuration(checkDuration("send", "gap", gap));
     if (!Array.isArray(message) && !(message instanceof Uint8Array)) {
       return this.#submit(toWire("send", message as Message), at, duration);
-    }
-    if (Array.isArray(message) && typeof message[0] === "number") {
-      throw new TypeError(
-        "Cannot send an array of numbers as it is no MIDI message: write send(Uint8Array.of(0x90, 60, 100)), " +
-          "or make messages of the bytes with new Decoder().decode()",
-      );
     }
     const messages: Message[] = message instanceof Uint8Array ? decodeWhole(message) : message;
     return this.#submitAll(Array.from(messages, (each) => toWire("send", each)), at, duration);

@@ -1,5 +1,5 @@
 import type { Clock } from "../clock/clock.ts";
-import { checkDuration, checkFunction, checkOptions, quote } from "../message/check.ts";
+import { checkDuration, checkFunction, checkOptions, quote, show } from "../message/check.ts";
 import type { PortLifecycle } from "./port_lifecycle.ts";
 import type { InputConnection } from "./driver.ts";
 import type { PortEvents } from "./events.ts";
@@ -16,6 +16,15 @@ export interface WaitSource<Event> {
   catchUp(): void;
 }
 
+/** Throws if `signal` has aborted, or is something else, such as its controller. */
+export function checkSignal(action: string, signal: AbortSignal | undefined): void {
+  if (signal === undefined || signal === null) return;
+  if (typeof signal.throwIfAborted === "function") return signal.throwIfAborted();
+  throw new TypeError(
+    `Cannot ${action} as signal must be an AbortSignal: received ${show(signal)}`,
+  );
+}
+
 /** The next event that passes `where`. Whatever ends the wait leaves no timer and no listener. */
 export function waitForEvent<Event>(
   source: WaitSource<Event>,
@@ -24,7 +33,7 @@ export function waitForEvent<Event>(
   const undo: (() => void)[] = [];
   const waiting = new Promise<Event>((resolve, reject) => {
     checkFunction("wait for an event", "where", where);
-    signal?.throwIfAborted();
+    checkSignal("wait for an event", signal);
     undo.push(source.listen((event) => {
       try {
         if (where(event)) resolve(event);

@@ -10,16 +10,26 @@ jackTest(
     let synth = await devices.synth();
     let keyboard = await devices.keyboard();
     await using running = launchOnJack([
-      ...["route", "keys", "synth", "--channels", "1-2", "--types", "note,cc", "--notes", "C-1-C4"],
+      ...[
+        "route",
+        "keys",
+        "synth",
+        "--channels",
+        "1-2",
+        "--types",
+        "note,control-change",
+        "--notes",
+        "C-1-C4",
+      ],
       ...[
         "--to-channel",
         "5",
         "--transpose",
-        "-12",
+        "–12 ",
         "--controllers",
         "1:74",
         "--velocity",
-        "40-110",
+        "40 .. 110",
       ],
       ...["--delay", "5ms"],
     ]);

@@ -90,3 +90,24 @@ Deno.test("an async task that is running when the system closes does not run aga
   await t.clock.advance(100);
   assertEquals(runs, 1);
 });
+
+Deno.test("a wrong signal, loose bytes and a silent device each get an error that says so", async () => {
+  const clock = new tactus.VirtualClock();
+  await using midi = await tactus.openLoopback({ clock });
+  midi.plug("synth");
+  const [input, output] = [await midi.openInput("synth"), await midi.openOutput("synth")];
+  const signal = new AbortController();
+  for (
+    const [call, text] of [
+      [() => input.collect("sysex", { idle: 1, signal }), "must be an AbortSignal"],
+      [() => input.waitFor("sysex", { signal }), "must be an AbortSignal"],
+      [() => midi.openInput("synth", { signal }), "must be an AbortSignal"],
+      [() => tactus.requestIdentity(input, output, { signal }), "must be an AbortSignal"],
+      [() => output.send(0x90, 60, 100), "Uint8Array.of(0x90, 60, 100)"],
+      [() => clock.run(tactus.requestIdentity(input, output)), "No identity reply"],
+    ]
+  ) {
+    const message = await Promise.resolve().then(call).then(String, (error) => error.message);
+    assert(message.includes(text), message);
+  }
+});
