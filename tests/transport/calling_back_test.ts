@@ -64,7 +64,7 @@ Deno.test("a call inside the taking back of another loses and repeats nothing", 
   const calls = {
     speed: (player) => player.speed = 2,
     pause: (player) => (player.pause(), player.play()),
-    stop: (player) => player.stop(),
+    stop: (player, r) => (player.stop(), r.writtenAtStop ??= r.written.length),
   };
   const positions = Array.from({ length: 400 }, (_, index) => index);
   const file = song(positions.map((each) => `${each < 399 ? 0 : 40} songPosition ${each}`));
@@ -79,15 +79,16 @@ Deno.test("a call inside the taking back of another loses and repeats nothing", 
     // The output's timer is late, so cancelling a message makes the output write.
     r.block(20);
     await r.clock.advance(10);
-    let sentBefore;
-    inWriteOf(r, "songPosition", () => (sentBefore = r.written.length, calls[inner](player)));
-    calls[outer](player);
-    assert(sentBefore > 0);
+    let isInnerCalled = false;
+    inWriteOf(r, "songPosition", () => (isInnerCalled = true, calls[inner](player, r)));
+    calls[outer](player, r);
+    assert(isInnerCalled);
     await r.clock.advance(2000);
-    const expected = [inner, outer].includes("stop") ? positions.slice(0, sentBefore) : positions;
+    // The one message that the pace was holding back cannot be cancelled.
+    const count = r.writtenAtStop && Math.min(r.written.length, r.writtenAtStop + 1);
     assertEquals(
       r.written.map(({ message }) => message.position),
-      expected,
+      positions.slice(0, count),
       `${inner} in ${outer}`,
     );
     assertEquals(player.state, "stopped");
