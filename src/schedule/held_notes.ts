@@ -12,6 +12,8 @@ export class HeldNotes {
   readonly #keys = new Map<number, Job | undefined>();
   /** Each pedal as the message that lifts it. */
   readonly #pedals = new Set<number>();
+  /** The same for every pedal that has been down, also if it was lifted since. */
+  readonly #usedPedals = new Set<number>();
   #playedChannels = 0;
 
   starterOf(key: number): Job | undefined {
@@ -41,8 +43,10 @@ export class HeldNotes {
   #trackControl(nibble: number, controller: number, value: number): void {
     if (HOLD_PEDALS.includes(controller)) {
       // Pianos take values below 64 as half pedal, which still rings.
-      if (value > 0) this.#pedals.add(packControl(nibble, controller));
-      else this.#pedals.delete(packControl(nibble, controller));
+      const lift = packControl(nibble, controller);
+      if (value === 0) return void this.#pedals.delete(lift);
+      this.#pedals.add(lift);
+      this.#usedPedals.add(lift);
     } else if (controller === Controller.resetAllControllers) {
       for (const pedal of HOLD_PEDALS) this.#pedals.delete(packControl(nibble, pedal));
     } else if (endsAllNotes(controller)) {
@@ -71,11 +75,14 @@ export class HeldNotes {
     return { jobs: held.map(([, job]) => job), releases };
   }
 
-  /** Messages that silence every channel played so far, for when note ends may have been lost. */
+  /** Messages that silence every channel played so far, for when releases may have been lost. */
   takeSilence(): number[] {
     const played = this.#playedChannels;
     this.#playedChannels = 0;
-    return Array.from({ length: 16 }, (_, nibble) => nibble)
+    const silence = Array.from({ length: 16 }, (_, nibble) => nibble)
       .flatMap((nibble) => played >> nibble & 1 ? silenceChannel(nibble) : []);
+    const lifts = [...this.#usedPedals].filter((lift) => !silence.includes(lift));
+    this.#usedPedals.clear();
+    return [...lifts, ...silence];
   }
 }

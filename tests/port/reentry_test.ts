@@ -235,6 +235,19 @@ Deno.test("a note end during whose write the device goes is owed", async () => {
   assertEquals(t.written.slice(0, 2), ["903c64", "803c09"]);
 });
 
+Deno.test("a pedal whose lift went to a device that was gone is lifted again", async () => {
+  await using t = openDevice();
+  const output = await t.midi.openOutput("synth", { reconnect: true });
+  const pedal = (value) => ({ type: "controlChange", channel: 3, controller: 66, value });
+  output.send(pedal(127));
+  t.onWrite = () => false;
+  output.send(pedal(0));
+  t.onWrite = () => {};
+  await t.setPlugged(false);
+  await t.setPlugged(true);
+  assertEquals(t.written, ["b2427f", "b24200"]);
+});
+
 Deno.test("a note that waited for the pace when the device went is not played later", async () => {
   await using t = openDevice();
   const output = await t.midi.openOutput("synth", { reconnect: true, ...DIN });
