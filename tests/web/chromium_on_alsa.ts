@@ -1,6 +1,8 @@
 // Runs the backend on Chromium's own Web MIDI, against a real ALSA sequencer. An emulated machine
 // takes minutes for this, so it is not part of the test task:
-//   TACTUS_TEST_PATIENCE_MS=300000 tools/alsa-vm deno run -A tests/web/chromium_on_alsa.ts
+//   TACTUS_TEST_PATIENCE_MS=300000 tools/alsa-vm \
+//     sh -c "busybox rmmod snd_virmidi; deno run -A tests/web/chromium_on_alsa.ts"
+// The virtual card goes first: Chromium may wait for udev to describe it, and the guest has no udev.
 import { deepEqual } from "node:assert/strict";
 import { formatMessage, noteOn, sysex } from "../../mod.ts";
 import { openMidi } from "../../ffi/mod.ts";
