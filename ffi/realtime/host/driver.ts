@@ -59,8 +59,14 @@ export class NativeDriver implements Driver, TurnTaker {
     this.#outputs = new HostOutputs(thread);
     this.#exit = watchExit({
       endNotes: () => thread.command({ op: "endNotes" }),
-      suspendForExit: () => thread.command({ op: "suspendForExit" }),
-      resume: () => thread.command({ op: "resume" }),
+      suspendForExit() {
+        thread.command({ op: "suspendForExit" });
+        backend.setExiting?.(true);
+      },
+      resume() {
+        backend.setExiting?.(false);
+        thread.command({ op: "resume" });
+      },
       leave: () => this.#leave(),
     });
     this.#outputs.onActivity = () => this.#exit.moveLast();

@@ -38,6 +38,8 @@ export interface HostBackend {
   failure?(isTick: boolean): Error | undefined;
   /** Closes the ports that are still open, and then the backend. The other thread has ended. */
   close(): Promise<void>;
+  /** Told, with true, that Deno may now end every thread, and with false that the script lives on. */
+  setExiting?(isExiting: boolean): void;
   /** Does what the system needs of a process that is ending. It must block until that is done. */
   closeAtExit?(): void;
 }
