@@ -70,6 +70,8 @@ export interface ApiHost {
   /** Frees a handle, where `handle.free()` alone is not safe. */
   free?(handle: Handle): Promise<void>;
   close(): void | Promise<void>;
+  /** As in `HostBackend`. */
+  setExiting?(isExiting: boolean): void;
   /** Frees the open handles and closes, blocking, where the end of the process is not enough. */
   closeAtExit?(handles: readonly Handle[]): void;
 }

@@ -64,6 +64,10 @@ export class RtMidiHost implements HostBackend {
     this.#setup.library.close();
   }
 
+  setExiting(isExiting: boolean): void {
+    this.#host.setExiting?.(isExiting);
+  }
+
   closeAtExit(): void {
     this.#host.closeAtExit?.([...this.#open]);
   }

@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 typedef void (*Callback)(double, const unsigned char *, size_t, void *);
-typedef struct { Wrapper *wrapper; Callback call; void *data; pthread_t thread; _Atomic bool is_closed; } Caller;
+typedef struct { Wrapper *wrapper; Callback call; void *data; pthread_t thread; _Atomic bool is_closed, is_cancelled; } Caller;
 
 static _Atomic int client_status, clients, polls;
 static _Atomic bool floods;
@@ -29,9 +29,9 @@ static void *call_back(void *argument) {
   Caller *caller = argument;
   unsigned char *bytes = malloc(ROOM);
   while (!caller->is_closed) {
-    size_t size = ROOM;
-    double delta = take_message(caller->wrapper, bytes, &size);
-    if (size == 0 && floods) bytes[0] = 0xf8, size = 1;
+    size_t size = caller->is_cancelled ? 0 : ROOM;
+    double delta = size > 0 ? take_message(caller->wrapper, bytes, &size) : 0;
+    if (size == 0 && floods && !caller->is_cancelled) bytes[0] = 0xf8, size = 1;
     if (size > 0) caller->call(delta, bytes, size, caller->data);
     else usleep(200);
   }
@@ -39,10 +39,13 @@ static void *call_back(void *argument) {
 }
 
 void rtmidi_in_set_callback(Wrapper *wrapper, Callback call, void *data) {
+  if (wrapper->callback) return (void)(((Caller *)wrapper->callback)->is_cancelled = false);
   Caller *caller = wrapper->callback = calloc(1, sizeof *caller);
   caller->wrapper = wrapper, caller->call = call, caller->data = data;
   pthread_create(&caller->thread, NULL, call_back, caller);
 }
+
+void rtmidi_in_cancel_callback(Wrapper *wrapper) { ((Caller *)wrapper->callback)->is_cancelled = true; }
 
 // It waits for a callback that is under way, so it hangs if nobody runs that.
 void rtmidi_close_port(Wrapper *wrapper) {

@@ -145,6 +145,26 @@ for (
   });
 }
 
+withDouble("input goes on, whole, after an error that the script survives", async ({ library }) => {
+  await using script = startScript(`
+    const library = ${JSON.stringify(library)};
+    const hands = Deno.dlopen(library, ${JSON.stringify(HANDS)}).symbols;
+    hands.double_plug(new TextEncoder().encode("Keys\\0"));
+    const press = (note) => hands.double_packet(0, Uint8Array.of(0x90, note, 1), 3);
+    const input = await (await openRtMidi({ library })).openInput("Keys");
+    input.on("noteOn", ({ message: { note } }) => {
+      console.log(note);
+      if (note === 2) press(3);
+      if (note === 3) input.close();
+    });
+    // A listener that is added this late comes after those of Tactus.
+    setTimeout(() => {
+      addEventListener("error", (event) => (event.preventDefault(), press(1), press(2)));
+      throw new Error("survived");
+    });`);
+  assertEquals([(await script.ended()).code, script.stdout], [0, "1\n2\n3\n"], script.stderr);
+});
+
 withDouble("the thread asks for the time-constraint policy, in ticks", ({ library, hands }) => {
   openTiming({ flag: new SharedArrayBuffer(4) }, library).close();
   const words = new Uint32Array(7);

@@ -14,6 +14,12 @@ export const CALLBACK_THREAD_URL: string = import.meta.url;
  */
 export const Handover = { delivery: 1, loss: 2 } as const;
 
+/** `RtMidiCCallback`: the delta, the bytes, their length, and the input's number. */
+export const CALLBACK = {
+  parameters: ["f64", "pointer", "usize", "usize"],
+  result: "void",
+} as const;
+
 export interface CallbackThreadData {
   readonly ring: SharedArrayBuffer;
   readonly wakeToken: WakeToken;
@@ -43,7 +49,7 @@ export function main(): void {
   }
 
   const callback = Deno.UnsafeCallback.threadSafe(
-    { parameters: ["f64", "pointer", "usize", "usize"], result: "void" } as const,
+    CALLBACK,
     (delta, pointer, length, userData) => {
       if (pointer === null || Number(length) === 0) return;
       const [input, time] = [Number(userData), performance.now()];

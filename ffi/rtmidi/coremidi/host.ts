@@ -28,7 +28,7 @@ async function open({ library, clientName, wakeToken }: ApiSetup): Promise<ApiHo
   checkForClient(library.path, clientName);
   // RtMidi makes one client for the process, with the name that it is given first.
   const lister = await openLister(library, coreMidi, clientName.replace(NOT_ASCII, "_"));
-  const callbacks = new InputCallbacks(library.path, wakeToken);
+  const callbacks = new InputCallbacks(library, wakeToken);
   const threadSettings: CoreMidiSettings = { path: library.path, ring: callbacks.ring };
   return {
     threadUrl: THREAD_URL,
@@ -47,9 +47,6 @@ async function open({ library, clientName, wakeToken }: ApiSetup): Promise<ApiHo
       await callbacks.close();
       lister.close();
     },
-    // No callback may come once Deno has taken its thread down.
-    closeAtExit(handles) {
-      for (const handle of handles) callbacks.stop(handle);
-    },
+    setExiting: (isExiting) => isExiting ? callbacks.suspend() : callbacks.resume(),
   };
 }
