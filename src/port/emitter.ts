@@ -64,6 +64,11 @@ export class Emitter<Events> {
     return this.#list(type).length > 0;
   }
 
+  /** Whether the user listens: passive listeners do not count. */
+  isHeard(type: keyof Events): boolean {
+    return this.#list(type).some(({ isPassive }) => !isPassive);
+  }
+
   /** Says whether the user listened. */
   emit<Type extends keyof Events>(type: Type, event: Events[Type]): boolean {
     const list = this.#list(type);

@@ -49,6 +49,7 @@ export class OutputPort implements Output {
   /** Dropped messages that a reconnection could not tell of, as the device went again at once. */
   #untoldDrops = 0;
   #isAccepting = true;
+  #endsNotesOnClose = true;
   #closed: Promise<void> | undefined;
 
   /** Makes an output, and gives the system the lifecycle that opens it. */
@@ -58,6 +59,12 @@ export class OutputPort implements Output {
   ): { port: Output; lifecycle: PortLifecycle<OutputConnection> } {
     const port = new OutputPort(setup, options);
     return { port, lifecycle: port.#lifecycle };
+  }
+
+  /** Closes an output as Web MIDI does, adding no message to what was sent. */
+  static closeLeavingNotes(output: OutputPort): Promise<void> {
+    output.#endsNotesOnClose = false;
+    return output.close();
   }
 
   constructor(setup: PortSetup, { bytesPerSecond, endNotes = true }: OutputOptions) {
@@ -244,7 +251,7 @@ export class OutputPort implements Output {
     try {
       if (this.#lifecycle.state === "open") {
         await this.#drain();
-        this.#transmitter.clear(false);
+        if (this.#endsNotesOnClose) this.#transmitter.clear(false);
         await this.#drain();
       } else if (this.#lifecycle.setup.reconnect) {
         const dropped = this.#transmitter.queued + await this.#transmitter.takeDropped();

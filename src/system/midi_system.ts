@@ -287,7 +287,7 @@ export class MidiSystem implements AsyncDisposable {
   }
 
   #isWatched(): boolean {
-    return this.#events.has("portAdded") || this.#events.has("portRemoved");
+    return this.#events.isHeard("portAdded") || this.#events.isHeard("portRemoved");
   }
 
   #noteLoss(): void {

@@ -76,6 +76,12 @@ export class SendAhead<Own extends Step> {
     return this.#sent;
   }
 
+  /** The time of the last step that has left. It lies ahead if the backend takes messages early. */
+  get leftUntil(): number {
+    const hasLeft = ({ task }: Step): boolean => !!task && IS_WAITING in task && !isWaiting(task);
+    return this.#sent.findLast(hasLeft)?.at ?? -Infinity;
+  }
+
   /** Sends what is due soon, and goes on doing so. Its timer keeps the script alive. */
   topUp(): void {
     this.#confirm();

@@ -179,12 +179,12 @@ for (const isOpen of [false, true]) {
   Deno.test(`close finishes what is due and discards the rest, ${when}`, async () => {
     await using rig = await openRig();
     if (isOpen) await rig.output.open();
-    rig.output.send([0xc0, 1]);
+    rig.output.send([0x90, 60, 1]);
     rig.output.send([0xc0, 2], 10);
     const closed = rig.output.close();
     rig.output.send([0xc0, 3], 20);
     await closed;
-    assertEquals(await rig.heard(100), ["0 c001", "20 c003"]);
+    assertEquals(await rig.heard(100), ["0 903c01", "20 c003"]);
   });
 }
 

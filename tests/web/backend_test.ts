@@ -166,7 +166,7 @@ Deno.test("a beat clock loses no pulse at a change of tempo, and stops after the
   const times = heard.filter((each) => each.endsWith("f8")).map(parseFloat);
   const intervals = times.slice(1).map((time, index) => Math.round(time - times[index]));
   assertEquals(times.length, Math.round(beat.position * 24));
-  assert(Math.abs(times.length - (210 / 20 + 350 / 10)) <= 1, `${times}`);
+  assertEquals(intervals.filter((ms) => ms < 10 || ms > 20), []);
   assertEquals([intervals[0], intervals.at(-1), heard.at(-1).slice(-2)], [20, 10, "fc"]);
 });
 

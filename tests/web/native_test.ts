@@ -2,7 +2,8 @@ import { assert, assertEquals } from "@std/assert";
 import { openMidi } from "@tactus/midi/ffi";
 import { createMidiAccess } from "@tactus/midi/web";
 import { jackTest } from "../support/jack.ts";
-import { block, until } from "../support/process.ts";
+import { collect } from "../support/traffic.ts";
+import { block, startScript, until } from "../support/process.ts";
 
 jackTest("a timestamped send leaves, and is stamped, while the script is blocked", async () => {
   await using midi = await openMidi({ api: "jack" });
@@ -24,3 +25,21 @@ jackTest("a timestamped send leaves, and is stamped, while the script is blocked
   assertEquals(times.map((time) => time > at - 10), [true, true]);
   assert(times.every((time) => time < awakeAt - 100), `${times} are not before ${awakeAt}`);
 });
+
+for (const closes of [false, true]) {
+  const what = closes ? "closing the port adds no message" : "its exit ends the notes";
+  jackTest(`a script that only sends ends by itself, and ${what}`, async () => {
+    await using midi = await openMidi({ api: "jack" });
+    const events = collect(await midi.createInput("synth"));
+    await using script = startScript(`
+      import { createMidiAccess } from "${new URL("../../src/web/mod.ts", import.meta.url)}";
+      const { outputs } = await createMidiAccess(await openRtMidi({ api: "jack" }));
+      const output = [...outputs.values()].find(({ name }) => name.endsWith("synth"));
+      output.send([0x90, 60, 1]);
+      ${closes ? "await output.close();" : ""}`);
+    assertEquals((await script.ended()).code, 0, script.stderr);
+    (await midi.openOutput("synth")).send({ type: "timingClock" });
+    await until(() => events.at(-1)?.message.type === "timingClock");
+    assertEquals(events.slice(0, -1).map(({ message }) => message.velocity), closes ? [1] : [1, 0]);
+  });
+}

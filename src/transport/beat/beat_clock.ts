@@ -120,7 +120,8 @@ export class BeatClock implements Disposable {
     const wanted = this.#timeFor("set the tempo", options);
     const now = Math.min(wanted, this.#now());
     const run = this.#run;
-    const at = Math.max(wanted, this.#changedAt, run ? this.#steps.promisedUntil : wanted);
+    const fixedUntil = run ? Math.max(this.#steps.promisedUntil, run.sender.leftUntil) : wanted;
+    const at = Math.max(wanted, this.#changedAt, fixedUntil);
     this.#curve.change(at, checkBpm("set the tempo", bpm), now);
     if (wanted === now) this.#changedAt = at;
     if (run === undefined) return;

@@ -2,6 +2,7 @@ import { waitOnClock } from "../../clock/virtual_clock.ts";
 import { quote } from "../../message/check.ts";
 import { MidiError } from "../../message/midi_error.ts";
 import type { PortEvents, PortInfo } from "../../port/events.ts";
+import { OutputPort } from "../../port/output.ts";
 import type { Input, Output, Port } from "../../port/ports.ts";
 import type { MidiSystem } from "../../system/midi_system.ts";
 import type * as web from "../types.ts";
@@ -143,7 +144,9 @@ export class PortStatus<Opened extends Input | Output> {
   async #disconnect(): Promise<void> {
     const port = this.#port;
     this.#port = undefined;
-    if (port?.state === "open") await port.close().catch(this.#hooks.report);
+    if (port?.state !== "open") return;
+    const closing = port instanceof OutputPort ? OutputPort.closeLeavingNotes(port) : port.close();
+    await closing.catch(this.#hooks.report);
   }
 
   /** A port can be lost without ever leaving the list, and then nothing announces its return. */
