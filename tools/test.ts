@@ -38,7 +38,7 @@ function jobsOn(name: string, args: string[], isOffline: boolean): Job[] {
   const isMapped = isOffline || name.startsWith("wine");
   const test = ["test", "-A", ...isMapped ? ["--import-map=tests/support/import_map.json"] : []];
   const job = (label: string, files: string[]): Job => {
-    return { label, rig, args: [...test, "--no-check", ...rig.flags ?? [], ...files, ...args] };
+    return { label, rig, args: [...test, "--no-check", ...files, ...args] };
   };
   if (args.some((arg) => /\.(ts|js|md)$/.test(arg) || existsSync(arg))) return [job(name, [])];
   const files = testFiles().filter(rig.takes);

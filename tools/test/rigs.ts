@@ -6,8 +6,6 @@ export interface Rig {
   /** Starts Deno there. Deno's arguments follow. */
   command: string[];
   takes(file: string): boolean;
-  /** More arguments for `deno test`. */
-  flags?: string[];
   env?: Record<string, string>;
   /** Fills, from outside, the caches that a guest without a network cannot fill. */
   prepare?: string[];
@@ -49,7 +47,7 @@ export const RIGS: Record<string, Rig> = {
     command: ["tools/alsa-vm", deno],
     takes: kinds("alsa"),
     env: EMULATED,
-    prepare: [deno, "cache", "--quiet", "fast-check"],
+    prepare: [deno, "eval", "--quiet", 'import "fast-check"'],
     runsAlone: true,
   },
   "wine-alsa": {
