@@ -1,7 +1,9 @@
 import { assertEquals, assertMatch } from "@std/assert";
+import { openMidi } from "@tactus/midi/ffi";
 import { jsonLines, onJack } from "../cli/support.ts";
 import { pipewireTest } from "../support/pipewire.ts";
-import { startScript } from "../support/process.ts";
+import { startScript, until } from "../support/process.ts";
+import { collect, numbered } from "../support/traffic.ts";
 
 async function roundTrip(properties) {
   await using script = startScript(
@@ -39,3 +41,16 @@ pipewireTest("PipeWire: doctor recognises it, and names pw-jack", async ({ serve
   await server.ended();
   assertMatch(jackCheck(await onJack(["doctor", "--json"])).fix, /start pipewire$/);
 });
+
+pipewireTest(
+  "PipeWire: a burst with no pace fits its buffers, which hold fewer events",
+  async () => {
+    await using midi = await openMidi({ api: "jack" });
+    const events = collect(await midi.createInput("loop"));
+    const output = await midi.openOutput("loop", { bytesPerSecond: Infinity });
+    const sent = numbered(8000);
+    for (const message of sent) output.send(message);
+    await until(() => events.length >= sent.length, () => `${events.length} arrived`);
+    assertEquals(events.map(({ message }) => message), sent);
+  },
+);

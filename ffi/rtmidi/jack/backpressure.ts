@@ -1,4 +1,5 @@
 import type { Backpressure } from "../writer.ts";
+import { pipeWireVersion } from "./pipewire.ts";
 import type { JackSymbols } from "./symbols.ts";
 
 /** A buffer that JACK empties once a period. */
@@ -11,6 +12,11 @@ interface Buffer {
 const RING: Buffer = { size: 16_383, costOf: (bytes) => bytes + 4 };
 /** A port's buffer, which all who send to that port share. An event holds 4 bytes in itself. */
 const PORT: Buffer = { size: 32_700, costOf: (bytes) => 12 + (bytes > 4 ? bytes : 0) };
+/**
+ * PipeWire's has the same size, but 16 bytes and padding with each event, and loses nearly all that
+ * it holds when it overflows. Some is left spare, as a client that misses a period sends it later.
+ */
+const PIPEWIRE_PORT: Buffer = { size: 21_000, costOf: (bytes) => 16 + (bytes + 7 & ~7) };
 
 // What is written in one period is taken in the next, which is over when a third begins.
 const PERIODS_TO_LEAVE = 2;
@@ -66,7 +72,7 @@ export function jackBackpressures(
   jack: JackSymbols,
   client: Deno.PointerValue,
 ): () => Backpressure {
-  const port = new PeriodBackpressure(jack, client, PORT);
+  const port = new PeriodBackpressure(jack, client, pipeWireVersion(jack) ? PIPEWIRE_PORT : PORT);
   return () => {
     const ring = new PeriodBackpressure(jack, client, RING);
     return {
