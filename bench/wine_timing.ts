@@ -9,9 +9,8 @@ import { median } from "./compare.ts";
 import { sleep, whileBusy } from "./rig.ts";
 
 export interface WineTiming {
-  /** Median errors in milliseconds. */
-  readonly error: number;
-  readonly timeoutError: number;
+  /** Median errors in milliseconds, for messages that are `step` apart. */
+  readonly errors: readonly { step: number; error: number; timeoutError: number }[];
   /** The whole process's share of one core, at 500 timed messages a second. */
   readonly load: number;
   readonly noteMs: number;
@@ -19,7 +18,7 @@ export interface WineTiming {
   readonly isDumpWhole: boolean;
 }
 
-const [COUNT, STEP, ROUNDS, LEAD_MS] = [1000, 2, 3, 200];
+const [STREAM_MS, ROUNDS, LEAD_MS] = [2000, 3, 200];
 const DUMP_BYTES = 20_000;
 
 const systemNow = systemClock(Deno.dlopen(KERNEL32, KERNEL_SYMBOLS).symbols);
@@ -35,20 +34,22 @@ function sendTimes(status: string): number[] {
 }
 
 /** Gives the time of the first message. */
-async function stream(send: (at: number) => unknown): Promise<number> {
+async function stream(step: number, send: (at: number) => unknown): Promise<number> {
   const start = performance.now() + LEAD_MS;
-  for (let index = 0; index < COUNT; index++) send(start + index * STEP);
-  await sleep(start + COUNT * STEP - performance.now());
+  for (let index = 0; index < STREAM_MS / step; index++) send(start + index * step);
+  await sleep(start + STREAM_MS - performance.now());
   return start;
 }
 
-async function medianError(send: (at: number) => unknown): Promise<number> {
-  const start = await whileBusy(() => stream(send));
+async function medianError(step: number, send: (at: number) => unknown): Promise<number> {
+  const start = await whileBusy(() => stream(step, send));
   // By then Tactus has given the fine tick back, which would help setTimeout.
   await sleep(1500);
   const times = sendTimes("b0");
-  if (times.length !== COUNT) throw new Error(`Cannot measure as ${times.length} messages left`);
-  return median(times.map((time, index) => Math.abs(time - start - index * STEP)));
+  if (times.length !== STREAM_MS / step) {
+    throw new Error(`Cannot measure as ${times.length} messages left`);
+  }
+  return median(times.map((time, index) => Math.abs(time - start - index * step)));
 }
 
 const { GetProcessTimes } = Deno.dlopen(KERNEL32, {
@@ -69,13 +70,21 @@ const plain = openPort(winmm, "output", 1, Callback.none, 0n);
 const byTimeout = (at: number): unknown =>
   setTimeout(() => winmm.midiOutShortMsg(plain, 0x0101b0), at - performance.now());
 
-const [errors, timeoutErrors, loads]: number[][] = [[], [], []];
+const errors = [];
+for (const step of [5, 2]) {
+  const [ours, theirs]: number[][] = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    ours.push(await medianError(step, timed));
+    theirs.push(await medianError(step, byTimeout));
+  }
+  errors.push({ step, error: median(ours), timeoutError: median(theirs) });
+}
+
+const loads: number[] = [];
 for (let round = 0; round < ROUNDS; round++) {
-  errors.push(await medianError(timed));
-  timeoutErrors.push(await medianError(byTimeout));
   const before = processorMs();
-  await stream(timed);
-  loads.push((processorMs() - before) / (COUNT * STEP));
+  await stream(2, timed);
+  loads.push((processorMs() - before) / STREAM_MS);
   await output.drain();
   sendTimes("b0");
 }
@@ -95,8 +104,7 @@ const edges = sendTimes("90");
 const lengths = edges.flatMap((end, index) => index % 2 === 1 ? [end - edges[index - 1]] : []);
 
 const result: WineTiming = {
-  error: median(errors),
-  timeoutError: median(timeoutErrors),
+  errors,
   load: median(loads),
   noteMs: lengths.toSorted((a, b) => Math.abs(b - 100) - Math.abs(a - 100))[0],
   dumpMs: time - start,

@@ -18,23 +18,16 @@ async function runUnderWine(): Promise<WineTiming> {
 }
 
 export async function measure(): Promise<Result[]> {
-  const { error, timeoutError, load, noteMs, dumpMs, isDumpWhole } = await runUnderWine();
-  const work = "Under Wine, timed messages: median error";
-  return [{
-    work,
+  const { errors, load, noteMs, dumpMs, isDumpWhole } = await runUnderWine();
+  const timed = errors.map(({ step, error, timeoutError }) => ({
+    work: `Under Wine, timed messages ${step} ms apart: median error`,
     tactus: ms(error),
-    beside: `Windows' tick ${TICK_MS} ms`,
-    outcome: `${times(TICK_MS / error)} finer`,
-    target: "50×",
-    met: error * 50 < TICK_MS,
-  }, {
-    work,
-    tactus: ms(error),
-    beside: `setTimeout ${ms(timeoutError)}`,
-    outcome: `${times(timeoutError / error)} better`,
-    target: "10×",
-    met: error * 10 < timeoutError,
-  }, {
+    beside: `Windows' tick ${TICK_MS} ms; setTimeout ${ms(timeoutError)}`,
+    outcome: `${times(TICK_MS / error)}; ${times(timeoutError / error)} better`,
+    target: "50×; 10×",
+    met: error * 50 < TICK_MS && error * 10 < timeoutError,
+  }));
+  return [...timed, {
     work: "Under Wine, 500 timed messages a second",
     tactus: `${(load * 100).toFixed(0)}% of a core`,
     beside: "",

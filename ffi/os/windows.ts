@@ -13,10 +13,14 @@ const TIMER_UNITS_A_MS = 10_000;
 const PROCESS_POWER_THROTTLING = 4;
 const IGNORE_TIMER_RESOLUTION = 4;
 
-/** A high-resolution timer fires up to half a millisecond late. */
-const TIMER_MARGIN = { min: 0.05, max: 0.6 };
+/** A high-resolution timer should fire within half a millisecond, and is given room for a tick. */
+const TIMER_MARGIN = { min: 0.05, max: 1.3 };
 /** `Atomics.wait` rounds up to a millisecond, and then to the next tick. */
 const TICK_MARGIN = { min: 0.5, max: 2 };
+
+/** In a dense stream the margin shrinks to this share of the time between two sleeps. */
+const MAX_MARGIN_SHARE = 0.4;
+const DENSE_MARGIN_MS = 0.8;
 
 const PERIOD_SYMBOLS = {
   timeBeginPeriod: { parameters: ["u32"], result: "u32" },
@@ -114,11 +118,18 @@ function openTiming(token: WakeToken): Timing {
     if (hasFineTick) winmm?.symbols.timeEndPeriod(1);
     hasFineTick = isBusy && winmm?.symbols.timeBeginPeriod(1) === 0;
   };
+  const margin = { ...timing.margin };
+  let lastSleep = -Infinity;
   return {
-    get margin() {
-      return timing.margin;
+    margin,
+    sleep(ms) {
+      const now = performance.now();
+      timing.sleep(ms);
+      const affordable = Math.max(DENSE_MARGIN_MS, (now - lastSleep) * MAX_MARGIN_SHARE);
+      margin.min = timing.margin.min;
+      margin.max = Math.min(timing.margin.max, affordable);
+      lastSleep = now;
     },
-    sleep: timing.sleep,
     setBusy,
     close() {
       setBusy(false);

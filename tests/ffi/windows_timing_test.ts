@@ -39,8 +39,8 @@ for (
     assert(sleeps < 10, `${sleeps} sleeps`);
     waker.wake();
     timing.sleep(3_600_000);
-    // `Atomics.wait` is late by more than a millisecond, and the timer is not.
-    assertEquals(timing.margin.max > 1, !["nothing", "GetSystemDirectoryW"].includes(failing));
+    // `Atomics.wait` needs a wider margin than the timer.
+    assertEquals(timing.margin.min > 0.1, !["nothing", "GetSystemDirectoryW"].includes(failing));
     timing.close();
     waker.close();
   });

@@ -21,8 +21,10 @@ import {
 export const SYSEX_PIECE_BYTES = 255;
 /** What the sender may have that is not yet sent: one piece, and the clock pulses behind it. */
 const WINDOW_BYTES = 320;
-/** A driver that takes this long for a short message is waiting for its cable. */
+/** A driver that takes this long for each short message is waiting for its cable. */
 const SLOW_SEND_MS = 0.5;
+/** Such sends in a row must add up to this, as a single one may just have been interrupted. */
+const SLOW_RUN_MS = 4;
 /** For this long after that, short messages go through the sender, and hold up no other port. */
 const SLOW_FOR_MS = 250;
 /** Time that the whole process spent suspended does not count against the driver. */
@@ -67,6 +69,7 @@ export class OutputWriter implements Writer {
   /** Bytes of the last SysEx, or piece of one, and of all that was posted before it. */
   #sysexPosted: number | undefined;
   #sysex: "open" | "complete" | "abandoned" = "complete";
+  #slowRunMs = 0;
   #slowUntil = -Infinity;
   #stall = { calls: 0, ms: 0, checkedAt: 0 };
   #isLost = false;
@@ -126,7 +129,8 @@ export class OutputWriter implements Writer {
     const result = this.#driver.sendShort(packed);
     Atomics.store(control, Word.lock, Lock.free);
     const end = performance.now();
-    if (end > start + SLOW_SEND_MS) this.#slowUntil = end + SLOW_FOR_MS;
+    this.#slowRunMs = end > start + SLOW_SEND_MS ? this.#slowRunMs + end - start : 0;
+    if (this.#slowRunMs > SLOW_RUN_MS) this.#slowUntil = end + SLOW_FOR_MS;
     if (result !== SENT && result !== NOT_READY) this.#fail(result);
     return result !== NOT_READY;
   }
