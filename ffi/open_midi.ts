@@ -26,6 +26,8 @@ export interface NativeMidiSystem extends MidiSystem {
   readonly api: RtMidiApi;
   /** The RtMidi in use, if any: the path or file name that it was loaded by, and its version. */
   readonly library?: { readonly path: string; readonly version: string };
+  /** Where PipeWire stands in for JACK, its name and version, such as `"PipeWire 1.0.5"`. */
+  readonly server?: string;
 }
 
 const OPTIONS = ["api", "library", "clientName", "exitOnSignal", "beforeExit"];

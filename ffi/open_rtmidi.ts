@@ -42,5 +42,9 @@ export async function startRtMidi(
     exit,
   );
   const { path, version } = library;
-  return Object.assign(midi, { api: backend.api.name, library: { path, version } });
+  return Object.assign(midi, {
+    api: backend.api.name,
+    library: { path, version },
+    server: backend.server,
+  });
 }

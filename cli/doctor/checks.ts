@@ -1,4 +1,3 @@
-import { adviceFor } from "../../ffi/diagnosis.ts";
 import type { NativeMidiSystem, RtMidiApi } from "../../ffi/mod.ts";
 import { MidiError, noteOff } from "../../mod.ts";
 import type { Arguments } from "../shell/arguments.ts";
@@ -15,6 +14,8 @@ const APIS_OF_SYSTEM: Readonly<Record<string, readonly RtMidiApi[]>> = {
   darwin: ["coremidi"],
   windows: ["winmm"],
 };
+/** For an API that sees no devices by itself, the command that brings in ALSA's. */
+const BRIDGES: Partial<Record<RtMidiApi, string>> = { jack: "a2jmidid -e" };
 
 export interface Check {
   readonly name: string;
@@ -94,10 +95,11 @@ function checkLibrary(working: NativeMidiSystem | undefined): Check[] {
 }
 
 async function checkSystem(midi: NativeMidiSystem, isDefault: boolean): Promise<Check[]> {
-  const { api } = midi;
-  const { server, noDevice } = adviceFor(midi);
+  const { api, server } = midi;
+  // PipeWire bridges devices by itself.
+  const bridge = server === undefined ? BRIDGES[api] : undefined;
   const works = (isDefault ? "Works" : `Works with --api ${api}`) +
-    (server ? `, on ${server.name}: ${server.hint}` : "");
+    (server ? `, on ${server}: use pw-jack where a script finds no server` : "");
   const [inputs, outputs] = await Promise.all([midi.listInputs(), midi.listOutputs()]);
   const found = `${count(inputs.length, "input")} and ${count(outputs.length, "output")}`;
   const hasDevice = ![...inputs, ...outputs].every(isThrough);
@@ -106,10 +108,9 @@ async function checkSystem(midi: NativeMidiSystem, isDefault: boolean): Promise<
     hasDevice ? { name: "ports", status: "ok", description: `${found} on ${api}` } : {
       name: "ports",
       status: "note",
-      description: `No device on ${api}: ${
-        noDevice?.text ?? "plug one in, or start a synthesizer"
-      }`,
-      fix: noDevice?.command,
+      description: `No device on ${api}: plug one in, ` +
+        (bridge ? "and bridge it from ALSA" : "or start a synthesizer"),
+      fix: bridge,
     },
     ...await checkLoop(midi),
   ];

@@ -1,4 +1,4 @@
-import { measureLateness } from "../../ffi/diagnosis.ts";
+import { measureLateness } from "../../ffi/mod.ts";
 
 /** Long and short sleeps take turns, as a system may be later after a long one. */
 const GAPS_MS = [2.1, 3.3, 5.2, 11.1, 28.4];

@@ -1,5 +1,4 @@
 // `doctor --timing`. The report has no colour and narrow lines, so that it survives being pasted.
-import { adviceFor } from "../../ffi/diagnosis.ts";
 import type { NativeMidiSystem } from "../../ffi/mod.ts";
 import type { Arguments } from "../shell/arguments.ts";
 import { apiOf, openMidi } from "../shell/midi.ts";
@@ -60,7 +59,7 @@ async function openLoop(
 
 function describeBackend(midi: NativeMidiSystem): string {
   const library = midi.library && `RtMidi ${midi.library.version}`;
-  return [midi.api, adviceFor(midi).server?.name, library].filter(Boolean).join(", ");
+  return [midi.api, midi.server, library].filter(Boolean).join(", ");
 }
 
 function describeLoop({ output, input }: Loop, port: string | undefined): string {

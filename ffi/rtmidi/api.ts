@@ -27,15 +27,6 @@ export interface Api extends HandleKind {
   checkVirtualName(name: string): void;
   /** Rejects, with the way out, if the API does not work on this machine. */
   open(setup: ApiSetup): Promise<ApiHost>;
-  advise?(libraryPath: string): ApiAdvice;
-}
-
-/** What `doctor` says about an API that works. */
-export interface ApiAdvice {
-  /** What serves the API, where that is not the usual. */
-  readonly server?: { readonly name: string; readonly hint: string };
-  /** What to do when no device is listed, where plugging one in is not enough. */
-  readonly noDevice?: { readonly text: string; readonly command: string };
 }
 
 /** An open port of RtMidi. */
@@ -52,6 +43,8 @@ export interface ApiHost {
   /** As in `HostBackend`. */
   readonly threadUrl: string;
   readonly threadSettings: unknown;
+  /** The name and version of what stands in for the API's usual server. */
+  readonly server?: string;
   /** RtMidi's names for the ports, by index. */
   names(direction: Direction): string[];
   /** Opens an input, or makes a virtual one, where the API does that without RtMidi. */

@@ -13,6 +13,7 @@ export class RtMidiHost implements HostBackend {
   readonly api: Api;
   readonly threadUrl: string;
   readonly threadSettings: unknown;
+  readonly server: string | undefined;
   readonly #host: ApiHost;
   readonly #setup: ApiSetup;
   readonly #list: PortList;
@@ -24,6 +25,7 @@ export class RtMidiHost implements HostBackend {
     this.api = api;
     this.threadUrl = host.threadUrl;
     this.threadSettings = host.threadSettings;
+    this.server = host.server;
     this.#host = host;
     this.#setup = setup;
     this.#list = new PortList(api, host);

@@ -1,5 +1,5 @@
 import { tryToOpen } from "../../os/c_types.ts";
-import { type Api, type ApiAdvice, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
+import { type Api, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
 import { HARDWARE_BYTES_PER_SECOND } from "../cable.ts";
 import { openLister } from "../lister.ts";
 import { pipeWireVersion } from "./pipewire.ts";
@@ -15,30 +15,19 @@ export const jack: Api = {
   stableName: (name) => name,
   checkVirtualName: (name) => checkNameLength(name, 255),
   open,
-  advise,
 };
-
-function advise(libraryPath: string): ApiAdvice {
-  const libjack = tryToOpen(libraryPath, JACK_SYMBOLS);
-  const version = libjack && pipeWireVersion(libjack.symbols);
-  libjack?.close();
-  // PipeWire bridges ALSA's devices by itself.
-  return version === undefined
-    ? { noDevice: { text: "plug one in, and bridge it from ALSA", command: "a2jmidid -e" } }
-    : {
-      server: { name: `PipeWire ${version}`, hint: "use pw-jack where a script finds no server" },
-    };
-}
 
 async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
   const libjack = tryToOpen(library.path, JACK_SYMBOLS);
   const server = libjack && await JackServer.open(libjack, clientName);
   // A build of RtMidi that hides libjack still works, with pacing as its only guard.
   const lister = server ?? await openLister(library, jack, clientName);
+  const pipeWire = libjack && pipeWireVersion(libjack.symbols);
   const threadSettings: JackSettings = { path: library.path, client: server?.frameCounter };
   return {
     threadUrl: THREAD_URL,
     threadSettings,
+    server: pipeWire && `PipeWire ${pipeWire}`,
     names: (direction) => lister.names(direction),
     tokenOf: ({ handle }) => handle.address,
     // A JACK event is a whole message, and RtMidi's 16 KiB ring drops what it cannot hold.
