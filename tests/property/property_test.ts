@@ -6,14 +6,15 @@ import { beatFollower } from "./actors/beat_follower.ts";
 import { player } from "./actors/player.ts";
 import { ports } from "./actors/ports.ts";
 import { recorder } from "./actors/recorder.ts";
+import { routes } from "./actors/routes.ts";
 import { type ActorKind, World } from "./world.ts";
 
 /** A kind that is listed twice has two actors in each case. */
-const ACTORS: ActorKind[] = [ports, player, player, beatClock, beatFollower, recorder];
+const ACTORS: ActorKind[] = [ports, player, player, beatClock, beatFollower, recorder, routes];
 /** Each must happen in one case out of ten, or the cases have stopped testing it. */
 const EXERCISED = [
   ...["inner calls", "notes of songs", "cues", "recordings"],
-  ...["pulses", "steps", "steps on pulses"],
+  ...["pulses", "steps", "steps on pulses", "routed messages"],
 ];
 
 const cases = Number(Deno.env.get("TACTUS_PROPERTY_CASES") ?? 1000);
