@@ -182,16 +182,21 @@ test("winmm double: closing an input that was unplugged does not abort", async (
 });
 
 test("winmm double: exit waits for a dump only to end a note behind it", async () => {
+  const note = "output.send(tactus.noteOn(1, 60, 1));";
   for (
-    const [note, bytes, sends] of [["", 900_000, 0], ["output.send([144, 60, 1]);", 12_000, 3]]
+    const [start, bytes, event, ending, code, sends] of [
+      ["", 900_000, "unload", "Deno.exit()", 0, 0],
+      [note, 10_000, "error", "throw new Error()", 1, 3],
+    ]
   ) {
     await using script = startOnWinMm(`
-      ${note}
+      ${start}
       output.send(tactus.sysex(new Uint8Array(${bytes})));
-      await midi.scheduler.sleep(100);
-      const exit = () => addEventListener("unload", () => console.log(hands.double_sends()));
-      setTimeout(() => Deno.exit(exit()), 300);`);
-    assertEquals([(await script.ended()).code, script.stdout], [0, `${sends}\n`]);
+      setTimeout(() => {
+        addEventListener("${event}", () => console.log(hands.double_sends()));
+        ${ending};
+      }, 300);`);
+    assertEquals([(await script.ended()).code, script.stdout], [code, `${sends}\n`], script.stderr);
   }
 });
 

@@ -93,11 +93,13 @@ export class OutputThread<Opened> {
     return this.#thread.stop(wakeSenders);
   }
 
-  /**
-   * For a process that is ending. A SysEx that the driver took whole cannot be cut short, so this
-   * waits for it if note ends are queued behind it.
-   */
+  /** As `stop`, but blocking, for a process that is ending. */
   stopNow(): void {
+    this.#thread.stopNow(wakeSenders);
+  }
+
+  /** A SysEx that the driver took whole cannot be cut short. Blocks if note ends wait behind it. */
+  waitForNoteEnds(): void {
     const deadline = performance.now() + Atomics.load(this.#control, Word.patienceMs);
     const nap = new Int32Array(new SharedArrayBuffer(4));
     for (const seat of this.#taken) {
@@ -108,6 +110,5 @@ export class OutputThread<Opened> {
         Atomics.wait(nap, 0, 0, 1);
       }
     }
-    this.#thread.stopNow(wakeSenders);
   }
 }

@@ -73,6 +73,9 @@ async function open({ library, clientName }: ApiSetup): Promise<ApiHost> {
       await handle.free();
     },
     close: () => ports.close(),
+    setExiting(isExiting) {
+      if (isExiting) { for (const sender of senders.values()) sender.waitForNoteEnds(); }
+    },
     closeAtExit() {
       for (const sender of senders.values()) sender.stopNow();
     },
