@@ -1,7 +1,8 @@
 import type { Clock } from "../clock/clock.ts";
+import { VirtualClock } from "../clock/virtual_clock.ts";
 import { Controller } from "../message/names.ts";
 import { type Wire, wireBytes } from "../message/packed.ts";
-import { keyOf } from "../schedule/keys.ts";
+import { isRelease, keyOf } from "../schedule/keys.ts";
 import type { OutputConnection } from "./driver.ts";
 
 /** Messages that go to the backend in one call. */
@@ -12,11 +13,21 @@ interface Batch {
   readonly bytes: number[];
 }
 
+/** A message that had to wait. What is sent later, for its time or after, waits with it. */
+interface Delay {
+  readonly from: number;
+  readonly until: number;
+}
+
+// A backend's timer may fire this late, and a message that it gets meanwhile would leave first.
+const LATE_MS = 5;
 // A backend need not keep the order of calls with equal times, and Chromium does not. So messages
 // closer than this share a call, and calls are at least this far apart.
 const SPACING_MS = 0.1;
 // An error listener that sends, such as one that calls panic(), would otherwise loop for ever.
 const MAX_FAILURES_REPORTED = 1000;
+
+const SYSTEM_RESET = 0xff;
 
 // The groups within which order matters. Each key is a group too, under its `keyOf`.
 const ANYTHING = -1;
@@ -28,6 +39,7 @@ const controlsOf = (wire: number): number => 0x10 | wire & 0x0f;
 /** The groups that a message belongs to, and those whose messages it must not pass. */
 function groupsOf(wire: Wire): { joins: number[]; follows: number[] } {
   if (typeof wire !== "number") return { joins: [SYSEX], follows: [ANYTHING] };
+  if (wire === SYSTEM_RESET) return { joins: [SYSTEM], follows: [ANYTHING] };
   if ((wire & 0xf0) === 0xf0) return { joins: [SYSTEM], follows: [SYSTEM, SYSEX] };
   if ((wire & 0xe0) === 0x80) {
     return { joins: [keyOf(wire), wholeChannel(wire)], follows: [keyOf(wire)] };
@@ -52,8 +64,8 @@ export class TimedWriter {
   readonly #latest = new Map<number, number>();
   /** The times of the calls that the backend holds, in order. */
   readonly #held: number[] = [];
-  /** The time of the last message that was to leave at once and had to wait. None may pass it. */
-  #delayedUntil = -Infinity;
+  readonly #lateMs: number;
+  #delays: Delay[] = [];
   #batch: Batch | undefined;
   #failuresInARow = 0;
 
@@ -61,6 +73,7 @@ export class TimedWriter {
     this.#connection = connection;
     this.#clock = clock;
     this.#report = report;
+    this.#lateMs = clock instanceof VirtualClock ? 0 : LATE_MS;
   }
 
   /** When all that was written will have left. */
@@ -70,12 +83,19 @@ export class TimedWriter {
 
   write(wire: Wire, time: number): void {
     const now = this.#clock.now();
-    if (time <= now && this.lastTime <= now) return this.#writeNow(wire);
+    const isDue = time <= now;
+    if (isDue && this.lastTime + this.#lateMs <= now) return this.#writeNow(wire);
     const { joins, follows } = groupsOf(wire);
-    const earliest = Math.max(time, this.#delayedUntil, ...follows.map(this.#latestOf));
+    const after = Math.max(...follows.map(this.#latestOf));
+    const wanted = Math.max(time, now);
+    let earliest = Math.max(this.#afterDelays(wanted), after);
+    // A release that passed a late start would leave the note on for good.
+    if (isDue && isRelease(wire)) {
+      earliest = Math.max(earliest, Math.min(after, now) + this.#lateMs);
+    }
     if (earliest <= now) return this.#writeNow(wire);
     const given = this.#writeLater(wire, earliest, now);
-    if (time <= now) this.#delayedUntil = given;
+    if (earliest > wanted) this.#addDelay({ from: wanted, until: given }, now);
     for (const group of [ANYTHING, ...joins]) {
       this.#latest.set(group, Math.max(given, this.#latestOf(group)));
     }
@@ -94,6 +114,20 @@ export class TimedWriter {
   }
 
   readonly #latestOf = (group: number): number => this.#latest.get(group) ?? -Infinity;
+
+  #afterDelays(wanted: number): number {
+    let time = wanted;
+    for (const { from, until } of this.#delays) if (from <= wanted) time = Math.max(time, until);
+    return time;
+  }
+
+  /** Keeps only the delays that can still hold a message back longer than the new one does. */
+  #addDelay(delay: Delay, now: number): void {
+    this.#delays = this.#delays.filter(({ from, until }) =>
+      until > now && (until > delay.until || Math.max(from, now) < delay.from)
+    );
+    this.#delays.push(delay);
+  }
 
   #writeNow(wire: Wire): void {
     this.flush();

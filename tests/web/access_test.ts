@@ -173,7 +173,22 @@ for (const isOpen of [false, true]) {
     for (let count = 0; count < 3000; count++) rig.output.send([0x80, 60, 0], 10 + count);
     rig.output.clear();
     rig.output.send([0xc0, 1], 20);
-    assertEquals(await rig.heard(5000), [...isOpen ? ["0 903c01"] : [], "20 c001"]);
+    assertEquals(await rig.heard(5000), ["0 903c01", "20 c001"]);
+  });
+
+  Deno.test(`clear discards a dump that waits for the pace, ${when}`, async () => {
+    const [clock, written] = [new VirtualClock(), []];
+    const write = (bytes) => void written.push(bytes);
+    await using midi = new MidiSystem({
+      listPorts: () => [{ name: "DIN", direction: "output" }],
+      openOutput: () => ({ write, close() {}, bytesPerSecond: 3125 }),
+    }, { clock });
+    const [output] = (await createMidiAccess(midi, { sysex: true })).outputs.values();
+    if (isOpen) await output.open();
+    for (let count = 0; count < 20; count++) output.send([0xf0, ...Array(300).fill(1), 0xf7]);
+    output.clear();
+    await clock.advance(5000);
+    assertEquals(written.length, isOpen ? 2 : 0);
   });
 
   Deno.test(`close finishes what is due and discards the rest, ${when}`, async () => {

@@ -70,6 +70,58 @@ Deno.test("live playing passes what the browser holds, and a release never does"
   assertEquals(await rig.heard(2000), ["40 903c01", "40.1 903c00", "40.1 904800", "40.1 b07b00"]);
 });
 
+Deno.test("a timed note waits with the program change before it, and live ones do not", async () => {
+  await using rig = await openBackend();
+  const { synth } = rig;
+  synth.send(controlChange(1, 1, 1), { at: 45 });
+  await rig.heard(1);
+  synth.send([programChange(1, 5), noteOn(1, 60, 1)], { at: 10 });
+  await rig.heard(1);
+  synth.send(noteOn(2, 72, 1));
+  assertEquals(await rig.heard(100), ["2 914801", "45 b00101", "45.1 c005", "45.1 903c01"]);
+});
+
+Deno.test("a system reset waits for all that the browser holds", async () => {
+  await using rig = await openBackend();
+  rig.synth.send(noteOn(1, 60, 1), { at: 45 });
+  await rig.heard(1);
+  rig.synth.send({ type: "systemReset" });
+  assertEquals(await rig.heard(100), ["45 903c01", "45.1 ff"]);
+});
+
+Deno.test("no release passes its start in a backend whose timers are 4 ms late", async () => {
+  const releases = {
+    clear: (synth) => synth.clear(),
+    panic: (synth) => synth.panic(),
+    ends: (synth) => synth.send([noteOn(1, 60, 0), controlChange(1, 64, 0)]),
+  };
+  for (const [name, release] of Object.entries(releases)) {
+    for (let releaseAt = 97; releaseAt < 107; releaseAt += 0.5) {
+      const [time, state, decoder] = [
+        new tactus.VirtualClock(),
+        new tactus.MidiState(),
+        new tactus.Decoder(),
+      ];
+      const write = (bytes) => decoder.decode(bytes).forEach((message) => state.feed(message));
+      // A timestamp that is past, by the time that the backend gets it, means now.
+      const writeAt = (bytes, at) =>
+        at < time.now() + 1 ? write(bytes) : void time.setTimer(at + 4, () => write(bytes));
+      const midi = new tactus.MidiSystem({
+        aheadMs: 50,
+        listPorts: () => [{ name: "Out", direction: "output" }],
+        openOutput: () => ({ write, writeAt, close() {} }),
+      }, { clock: { now: () => time.now(), setTimer: (at, run) => time.setTimer(at, run) } });
+      const synth = await midi.openOutput("Out");
+      synth.send([noteOn(1, 60, 1), controlChange(1, 64, 127)], { at: 100 });
+      await time.advance(releaseAt);
+      release(synth);
+      await time.advance(100);
+      assertEquals(state.releaseMessages(), [], `${name} at ${releaseAt}`);
+      await time.run(midi.close());
+    }
+  }
+});
+
 Deno.test("whatever is played, cancelled and cleared, nothing is early or left on", async () => {
   const step = fc.record({
     act: fc.constantFrom("note", "note", "on", "off", "pedal", "cancel", "clear", "wait"),

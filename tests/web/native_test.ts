@@ -26,6 +26,20 @@ jackTest("a timestamped send leaves, and is stamped, while the script is blocked
   assert(times.every((time) => time < awakeAt - 100), `${times} are not before ${awakeAt}`);
 });
 
+jackTest("clear never takes back a message for now that the thread has yet to see", async () => {
+  await using midi = await openMidi({ api: "jack" });
+  const events = collect(await midi.createInput("synth"));
+  const { outputs } = await createMidiAccess(midi);
+  const output = [...outputs.values()].find(({ name }) => name.endsWith("synth"));
+  for (let note = 0; note < 30; note++) {
+    output.send([0x80, note, 0]);
+    output.send([0x90, note, 1], performance.now() + 600_000);
+    output.clear();
+    await until(() => events.length > note);
+  }
+  assertEquals(events.map(({ message }) => message.note), [...Array(30).keys()]);
+});
+
 for (const closes of [false, true]) {
   const what = closes ? "closing the port adds no message" : "its exit ends the notes";
   jackTest(`a script that only sends ends by itself, and ${what}`, async () => {

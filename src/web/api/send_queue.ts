@@ -2,6 +2,7 @@ import type { Clock } from "../../clock/clock.ts";
 import { quote } from "../../message/check.ts";
 import { MidiError } from "../../message/midi_error.ts";
 import type { Message } from "../../message/types.ts";
+import type { OutputPort } from "../../port/output.ts";
 import type { Output } from "../../port/ports.ts";
 import { isWaiting } from "../../schedule/job.ts";
 import { checkRoom } from "../../schedule/limits.ts";
@@ -23,6 +24,13 @@ interface Backlog {
 }
 
 const MIN_TASKS_TO_PRUNE = 1024;
+/** An idle output takes this much at once, whatever its pace. */
+const BURST_BYTES = 192;
+
+/** A short message counts as three bytes. */
+function sizeOf(message: Message): number {
+  return message.type === "sysex" ? message.data.length + 2 : 3;
+}
 
 /** Carries the sends of one `MIDIOutput` to the system's output, which it opens if need be. */
 export class SendQueue {
@@ -33,7 +41,7 @@ export class SendQueue {
   readonly #order = new SendOrder();
   #backlog: Backlog | undefined;
   /** What the output was given. Its own `clear` would add note ends, which Web MIDI's does not. */
-  #tasks: { task: Task; time: number }[] = [];
+  #tasks: { task: Task; time: number; bytes: number }[] = [];
   #pruneAt = MIN_TASKS_TO_PRUNE;
 
   constructor(
@@ -59,15 +67,33 @@ export class SendQueue {
     backlog.queuedBytes += bytes;
   }
 
-  /** Discards all that has not left. */
+  /**
+   * Discards what waits for its time or for the pace. A message for "now" that waits only for the
+   * port to open, or for the real-time thread to wake, still leaves: else its fate would be a race.
+   */
   clear(): void {
-    this.#discardAfter(-Infinity);
+    const now = this.#clock.now();
+    this.#discardAfter(this.#isQueuedUp(now) ? -Infinity : now);
   }
 
   /** Discards what is not due yet. What is sent from now on opens the port again. */
   close(): void {
     this.#discardAfter(this.#clock.now());
     this.#backlog = undefined;
+  }
+
+  /** Whether more is due than leaves at once. The real-time thread does not say, so it is counted. */
+  #isQueuedUp(now: number): boolean {
+    const output = this.#status.port as OutputPort | undefined;
+    if (output?.routeTarget.transmitter.isBehind) return true;
+    let due = 0;
+    for (const { task, time, bytes } of this.#tasks) {
+      if (time <= now && isWaiting(task)) due += bytes;
+    }
+    for (const { messages, time } of this.#backlog?.sends ?? []) {
+      if (time <= now) due += messages.reduce((sum, message) => sum + sizeOf(message), 0);
+    }
+    return due > BURST_BYTES;
   }
 
   #discardAfter(limit: number): void {
@@ -77,8 +103,8 @@ export class SendQueue {
       backlog.queued = backlog.queuedBytes = 0;
     }
     // The newest goes first, so that what leaves meanwhile has no gap.
-    for (const { task, time } of this.#tasks.splice(0).reverse()) if (time > limit) task.cancel();
-    this.#order.keepOnly([]);
+    for (const { task, time } of this.#tasks.toReversed()) if (time > limit) task.cancel();
+    this.#prune();
   }
 
   #openImplicitly(): Backlog {
@@ -102,9 +128,12 @@ export class SendQueue {
     const isTimed = time > this.#clock.now() || this.#order.has(time);
     for (const message of messages) {
       const options = isTimed ? { at: this.#order.timeFor(message, time) } : {};
-      this.#tasks.push({ task: output.send(message, options), time });
+      this.#tasks.push({ task: output.send(message, options), time, bytes: sizeOf(message) });
     }
-    if (this.#tasks.length < this.#pruneAt) return;
+    if (this.#tasks.length >= this.#pruneAt) this.#prune();
+  }
+
+  #prune(): void {
     this.#tasks = this.#tasks.filter(({ task }) => isWaiting(task));
     this.#order.keepOnly(this.#tasks.map(({ time }) => time));
     this.#pruneAt = Math.max(MIN_TASKS_TO_PRUNE, 2 * this.#tasks.length);
