@@ -7,6 +7,8 @@ import { PianoRoll } from "./piano_roll.js";
 import { PortMenu } from "./ports.js";
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
+// Laying out or splitting a very long text would stall the page, and the music with it.
+const MAX_TITLE = 200;
 const MAX_LYRICS = 60;
 
 const page = Object.fromEntries([...document.querySelectorAll("[id]")].map((it) => [it.id, it]));
@@ -33,8 +35,8 @@ function makePlayer() {
   // Karaoke files sing in text events, in which "@" starts a heading and a slash a line.
   player?.on("meta", ({ message: { type, text } }) => {
     if (type !== "lyric" && (type !== "text" || text.startsWith("@"))) return;
-    const line = (page.lyrics.textContent + text).split(/[\r\n/\\]+(?=.)/).at(-1);
-    page.lyrics.textContent = line.slice(-MAX_LYRICS);
+    const sung = (page.lyrics.textContent + text).slice(-MAX_LYRICS);
+    page.lyrics.textContent = sung.split(/[\r\n/\\]+(?=.)/).at(-1);
   });
 }
 
@@ -42,7 +44,7 @@ function load(file, fileName) {
   roll.show(file);
   song = file;
   const name = file.tracks[0]?.find(({ message }) => message.type === "trackName")?.message.text;
-  page.title.textContent = name?.trim() || fileName;
+  page.title.textContent = name?.trim().slice(0, MAX_TITLE) || fileName;
   makePlayer();
 }
 
@@ -83,7 +85,11 @@ function use(midi) {
 page.play.onclick = () => player?.state === "playing" ? player.pause() : player?.play();
 page.stop.onclick = () => player?.stop();
 page.panic.onclick = () => outputs.port?.panic();
-page.file.onchange = () => openFile(page.file.files[0]);
+page.file.onchange = () => {
+  openFile(page.file.files[0]);
+  // A browser fires no event if the same file is chosen again.
+  page.file.value = "";
+};
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();

@@ -27,12 +27,29 @@ const EXPECTED = {
   web: [[200, [0x90, 60, 100]], [450, [0x90, 60, 0]]],
 };
 
+// Were a type missing from the tarball, it would be `any`, and its directive would be the error.
+const WEB_TYPES = `/// <reference lib="dom" />
+import { createMidiAccess, installWebMidi, openWebMidi } from "@tactus/midi/web";
+
+const midi = await openWebMidi({ access: await navigator.requestMIDIAccess() });
+const access = await createMidiAccess(midi) satisfies MIDIAccess;
+// @ts-expect-error
+await openWebMidi({ access: midi });
+// @ts-expect-error
+await midi.openOutput(1);
+// @ts-expect-error
+installWebMidi(access);
+// @ts-expect-error
+access.outputs.get("id")?.send(1);`;
+
 needs("node", "npm")("the core and ./web from the tarball run under Node and Deno", async () => {
   using sandbox = openSandbox();
   await installTarball(sandbox);
   sandbox.write("app/tour.js", `${TOUR}\nconsole.log(JSON.stringify(await tour()));`);
   assertEquals(JSON.parse(await sandbox.run("app", "node", "tour.js")), EXPECTED);
   assertEquals(JSON.parse(await sandbox.run("app", "deno", "run", "tour.js")), EXPECTED);
+  sandbox.write("app/types.ts", WEB_TYPES);
+  await sandbox.run("app", "deno", "check", "types.ts");
 });
 
 const PAGE = `<!doctype html>

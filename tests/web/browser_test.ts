@@ -23,6 +23,16 @@ const SONG = writeMidiFile({
   ]],
 });
 
+const WORDY_SONG = writeMidiFile({
+  format: 0,
+  division: 500,
+  tracks: [[
+    { tick: 0, message: { type: "trackName", text: "x".repeat(1000) } },
+    { tick: 0, message: { type: "lyric", text: "\n".repeat(400_000) } },
+    { tick: 10, message: { type: "lyric", text: "the end" } },
+  ]],
+});
+
 /** Runs before the page: the browser's answer waits until the test gives it. */
 const DEVICES = `{
   const { promise, resolve } = Promise.withResolvers();
@@ -91,6 +101,10 @@ browserTest("in Chromium", async (t) => {
     assert(isNoteDrawn);
     await tab.run(click, "stop");
     await tab.until(litKeysAre, "");
+
+    await tab.run(drop, "wordy.mid", [...WORDY_SONG]);
+    await tab.until(says, "lyrics", "the end");
+    assertEquals(await tab.run(text, "title"), "x".repeat(200));
 
     const { x, y } = await tab.run(() => {
       const key = document.querySelector("[title=C4]");
