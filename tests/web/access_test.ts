@@ -203,6 +203,48 @@ for (const isOpen of [false, true]) {
   });
 }
 
+Deno.test("a send that is past a limit of the output sends none of its messages", async () => {
+  const [clock, written] = [new VirtualClock(), []];
+  await using midi = new MidiSystem({
+    listPorts: () => [{ name: "Out", direction: "output" }],
+    openOutput: () => ({
+      write: (bytes) => void written.push(bytes),
+      close() {},
+      maxSysexBytes: 3,
+    }),
+  }, { clock });
+  const [output] = (await createMidiAccess(midi, { sysex: true })).outputs.values();
+  await output.open();
+  const data = [0x90, 60, 1, 0xf0, 1, 2, 0xf7, 0x80, 60, 0];
+  assertThrows(() => output.send(data), RangeError, "SysEx of 4 bytes");
+  assertEquals(written, []);
+});
+
+for (const end of ["fails", "closes"]) {
+  for (const isOpen of [true, false]) {
+    const when = isOpen ? "at once if one is open" : "when one is opened";
+    Deno.test(`after the system ${end}, every port is disconnected ${when}`, async () => {
+      const clock = new VirtualClock();
+      let host;
+      await using midi = new MidiSystem({
+        start: (given) => host = given,
+        listPorts: () => ["A", "B"].map((name) => ({ name, direction: "output" })),
+        openOutput: () => ({ write() {}, close() {} }),
+      }, { clock });
+      midi.on("error", () => {});
+      const access = await createMidiAccess(midi);
+      const [used, idle] = access.outputs.values();
+      if (isOpen) await used.open();
+      const changes = changesOf(idle);
+      if (end === "fails") host.fail(new Error("The server has gone"));
+      else await midi.close();
+      if (!isOpen) assertEquals((await assertRejects(() => used.open())).name, "InvalidStateError");
+      await clock.advance(0);
+      assertEquals([changes, access.outputs.size], [["output B disconnected closed"], 0]);
+    });
+  }
+}
+
 Deno.test("a SysEx that clear meets half sent still ends with F7", async () => {
   const [clock, written] = [new VirtualClock(), []];
   const write = (bytes) => void written.push(...bytes);

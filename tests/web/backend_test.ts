@@ -164,6 +164,44 @@ Deno.test("whatever is played, cancelled and cleared, nothing is early or left o
   await fc.assert(property, { seed: 13, numRuns: 150 });
 });
 
+Deno.test("no message passes one that was sent before it for the same time or earlier", async () => {
+  const kinds = [
+    (id) => noteOn(1, 60, id),
+    (id) => noteOn(2, id, id),
+    (id) => controlChange(1, 1, id),
+    (id) => programChange(2, id),
+    (id) => tactus.sysex([id]),
+  ];
+  const step = fc.record({
+    make: fc.constantFrom(...kinds),
+    ahead: fc.option(fc.integer({ min: 0, max: 70 }), { nil: undefined }),
+    wait: fc.constantFrom(0, 0, 1, 7),
+  });
+  const property = fc.asyncProperty(
+    fc.array(step, { maxLength: 40, size: "max" }),
+    async (steps) => {
+      await using rig = await openBackend();
+      const arrived = collect(await rig.midi.openInput("Synth"));
+      const sent = [];
+      for (const { make, ahead, wait } of steps) {
+        const [message, at] = [make(sent.length + 1), rig.clock.now() + (ahead ?? 0)];
+        rig.synth.send(message, ahead === undefined ? {} : { at });
+        sent.push({ text: tactus.formatMessage(message), at });
+        await rig.clock.advance(wait);
+      }
+      await rig.clock.advance(200);
+      const texts = arrived.map(({ message }) => tactus.formatMessage(message));
+      assertEquals(texts.length, sent.length);
+      for (const [index, later] of sent.entries()) {
+        for (const { text } of sent.slice(0, index).filter(({ at }) => at <= later.at)) {
+          assert(texts.indexOf(text) < texts.indexOf(later.text), `${later.text} passed ${text}`);
+        }
+      }
+    },
+  );
+  await fc.assert(property, { seed: 13, numRuns: 150 });
+});
+
 Deno.test("a pace and a gap are kept in the timestamps", async () => {
   await using rig = await openBackend({ bytesPerSecond: 1000 });
   rig.synth.send(numbered(400), { at: 500 });

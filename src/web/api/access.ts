@@ -36,6 +36,7 @@ export class MIDIAccess extends EventTarget implements web.MIDIAccess {
       keepAlive: () => keepAlive(midi),
       relist: (port) => this.#relist(port),
       announce: (port) => void this.dispatchEvent(connectionEvent(port, midi.clock.now())),
+      systemEnded: () => this.#known.forEach((port) => statusOf(port).systemEnded()),
     };
     this.#listeners = new Listeners(this, this.#host);
   }

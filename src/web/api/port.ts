@@ -23,6 +23,7 @@ export interface PortHost extends ListenerHost {
   /** Runs before the port's own `statechange`, so that its listeners find the maps up to date. */
   relist(port: MIDIPort): void;
   announce(port: MIDIPort): void;
+  systemEnded(): void;
 }
 
 /** What differs between an input and an output. */
@@ -54,6 +55,7 @@ export class MIDIPort extends EventTarget implements web.MIDIPort {
     this.#status = new PortStatus(host.midi, info, {
       ...kind,
       report: host.report,
+      systemEnded: host.systemEnded,
       changed: () => {
         host.relist(this);
         this.dispatchEvent(connectionEvent(this, host.midi.clock.now()));

@@ -13,6 +13,8 @@ export interface StatusHooks<Opened> {
   /** The system's port is open, and no event has told of it yet. */
   opened?(port: Opened): void;
   changed(): void;
+  /** The system has closed or failed. It tells that to its open ports only. */
+  systemEnded(): void;
   report(error: unknown): void;
 }
 
@@ -94,7 +96,14 @@ export class PortStatus<Opened extends Input | Output> {
     });
   }
 
-  #inTurn(step: () => Promise<void>): Promise<void> {
+  /** The system has closed or failed. An open port goes on until the system closes it. */
+  systemEnded(): void {
+    this.#inTurn(() => {
+      if (this.#port === undefined) this.#change("disconnected", this.connection);
+    });
+  }
+
+  #inTurn(step: () => void | Promise<void>): Promise<void> {
     const turn = this.#lastTurn.then(step);
     this.#lastTurn = turn.catch(() => {});
     return turn;
@@ -157,9 +166,15 @@ export class PortStatus<Opened extends Input | Output> {
 
   async #isListed(): Promise<boolean> {
     const { name, direction } = this.#info;
-    const ports =
-      await (direction === "input" ? this.#midi.listInputs() : this.#midi.listOutputs());
-    return ports.some((port) => port.name === name);
+    try {
+      const ports =
+        await (direction === "input" ? this.#midi.listInputs() : this.#midi.listOutputs());
+      return ports.some((port) => port.name === name);
+    } catch (error) {
+      const code = error instanceof MidiError && error.code;
+      if (code === "portClosed" || code === "backendFailed") this.#hooks.systemEnded();
+      throw error;
+    }
   }
 
   #refusal(name: string, cause: unknown): DOMException {

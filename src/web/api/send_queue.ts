@@ -5,13 +5,14 @@ import type { Message } from "../../message/types.ts";
 import type { OutputPort } from "../../port/output.ts";
 import type { Output } from "../../port/ports.ts";
 import { isWaiting } from "../../schedule/job.ts";
-import { checkRoom } from "../../schedule/limits.ts";
+import { checkRoom, limitError } from "../../schedule/limits.ts";
 import type { Task } from "../../schedule/task.ts";
 import type { PortStatus } from "./port_status.ts";
 import { SendOrder } from "./send_order.ts";
 
 interface Send {
   readonly messages: readonly Message[];
+  readonly bytes: number;
   /** The timestamp, or the time of the call if that is later. */
   readonly time: number;
 }
@@ -35,6 +36,7 @@ function sizeOf(message: Message): number {
 /** Carries the sends of one `MIDIOutput` to the system's output, which it opens if need be. */
 export class SendQueue {
   readonly #name: string;
+  readonly #action: string;
   readonly #status: PortStatus<Output>;
   readonly #clock: Clock;
   readonly #report: (error: unknown) => void;
@@ -51,17 +53,18 @@ export class SendQueue {
     report: (error: unknown) => void,
   ) {
     this.#name = name;
+    this.#action = `send to output ${quote(name)}`;
     this.#status = status;
     this.#clock = clock;
     this.#report = report;
   }
 
   send(messages: readonly Message[], bytes: number, timestamp: number): void {
-    const send = { messages, time: Math.max(timestamp, this.#clock.now()) };
+    const send = { messages, bytes, time: Math.max(timestamp, this.#clock.now()) };
     const output = this.#status.port;
     if (output !== undefined && this.#backlog === undefined) return this.#submit(output, send);
     const backlog = this.#backlog ??= this.#openImplicitly();
-    checkRoom(`send to output ${quote(this.#name)}`, backlog, bytes, messages.length);
+    checkRoom(this.#action, backlog, bytes, messages.length);
     backlog.sends.push(send);
     backlog.queued += messages.length;
     backlog.queuedBytes += bytes;
@@ -90,9 +93,7 @@ export class SendQueue {
     for (const { task, time, bytes } of this.#tasks) {
       if (time <= now && isWaiting(task)) due += bytes;
     }
-    for (const { messages, time } of this.#backlog?.sends ?? []) {
-      if (time <= now) due += messages.reduce((sum, message) => sum + sizeOf(message), 0);
-    }
+    for (const { time, bytes } of this.#backlog?.sends ?? []) if (time <= now) due += bytes;
     return due > BURST_BYTES;
   }
 
@@ -124,7 +125,23 @@ export class SendQueue {
     return backlog;
   }
 
-  #submit(output: Output, { messages, time }: Send): void {
+  /** Throws before any message is sent, as half a call could leave a note on. */
+  #checkLimits(output: Output, { messages, bytes }: Send): void {
+    const { transmitter, maxSysexBytes } = (output as OutputPort).routeTarget;
+    const tooLong = messages.find((each) => each.type === "sysex" && sizeOf(each) > maxSysexBytes);
+    if (tooLong !== undefined) {
+      throw limitError(
+        `Cannot ${this.#action} a SysEx of ${sizeOf(tooLong)} bytes: the limit is ` +
+          `${maxSysexBytes} with F0 and F7`,
+      );
+    }
+    checkRoom(this.#action, transmitter, bytes, messages.length);
+    transmitter.checkSharedRoom?.(messages.length);
+  }
+
+  #submit(output: Output, send: Send): void {
+    this.#checkLimits(output, send);
+    const { messages, time } = send;
     const isTimed = time > this.#clock.now() || this.#order.has(time);
     for (const message of messages) {
       const options = isTimed ? { at: this.#order.timeFor(message, time) } : {};
