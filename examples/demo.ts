@@ -1,6 +1,7 @@
 // A tour on the loopback: bytes in, meaning out, and messages out on time.
 //   deno task demo
 import {
+  formatHex,
   MidiState,
   noteName,
   noteOn,
@@ -16,7 +17,6 @@ import { drawChannels } from "../cli/screen/frame.ts";
 import { LiveScreen } from "../cli/screen/live_screen.ts";
 import { BOLD, isInteractive, painter, print, terminalSize } from "../cli/shell/terminal.ts";
 import { describe } from "../cli/show/describe.ts";
-import { hex } from "../cli/show/words.ts";
 import { song } from "./demo/song.ts";
 
 // Nobody watches a pipe, so there the same code runs on the virtual clock, without waiting.
@@ -51,7 +51,7 @@ const chunks = [
   [0x06, 0x3e, 0x26, 0x40],
 ];
 for (const chunk of chunks) {
-  received = hex(chunk);
+  received = formatHex(chunk);
   midi.inject("keys", chunk);
   await pass(80);
 }

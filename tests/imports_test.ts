@@ -7,7 +7,7 @@ import { ROOT } from "./support/process.ts";
 const ORDER = [
   ..."clock message codec scan state schedule port route system file transport mpe loopback web ump"
     .split(" ").map((name) => `src/${name}/`),
-  ..."realtime/shared realtime/host realtime/worker os rtmidi winmm"
+  ..."realtime/shared realtime/host realtime/worker os rtmidi winmm stopwatch"
     .split(" ").map((name) => `ffi/${name}/`),
   "ffi/",
 ];

@@ -1,5 +1,4 @@
 import { tryToOpen } from "./c_types.ts";
-import { createWaker, openWaker } from "./poll.ts";
 import { type OperatingSystem, portable } from "./portable.ts";
 
 // Linux's numbers for sched_setattr; sched_getattr has the next one.
@@ -33,8 +32,7 @@ function askForShortSlices(): void {
 }
 
 export const linux: OperatingSystem = {
-  createWaker,
-  openWaker,
+  ...portable,
   openTiming(token) {
     askForShortSlices();
     return portable.openTiming(token);

@@ -1,6 +1,6 @@
 // What each of RtMidi's APIs supplies, in a folder of its own.
 import type { Direction, DriverPort } from "../../src/port/driver.ts";
-import type { NativePort, OutputLimits } from "../realtime/shared/backend.ts";
+import type { OutputLimits } from "../realtime/shared/backend.ts";
 import type { WakeToken } from "../realtime/shared/system.ts";
 import type { Handle, HandleKind } from "./handle.ts";
 import type { Library } from "./library.ts";
@@ -47,8 +47,8 @@ export interface ApiHost {
   readonly server?: string;
   /** RtMidi's names for the ports, by index. */
   names(direction: Direction): string[];
-  /** Opens an input, or makes a virtual one, where the API does that without RtMidi. */
-  openInput?(target: DriverPort | string): Promise<NativePort>;
+  /** Called for an input that has just opened. Gives `takeDropped`, as in `NativePort`. */
+  watchInput?(input: OpenHandle): (() => number) | undefined;
   /** What the thread half needs to write or read a port. */
   tokenOf(port: OpenHandle): unknown;
   limitsOf(output: OpenHandle): OutputLimits;

@@ -18,8 +18,6 @@ export class RtMidiHost implements HostBackend {
   readonly #setup: ApiSetup;
   readonly #list: PortList;
   readonly #open = new Set<Handle>();
-  /** The inputs that the API has opened without RtMidi. */
-  readonly #ownInputs = new Set<NativePort>();
 
   constructor(api: Api, host: ApiHost, setup: ApiSetup) {
     this.api = api;
@@ -37,8 +35,6 @@ export class RtMidiHost implements HostBackend {
 
   async open(direction: Direction, target: DriverPort | string): Promise<NativePort> {
     if (typeof target === "string") this.api.checkVirtualName(target);
-    const ownInput = direction === "input" ? await this.#host.openInput?.(target) : undefined;
-    if (ownInput !== undefined) return await this.#adopt(ownInput, target);
     const opened = typeof target === "string"
       ? await this.#create(direction, target)
       : await this.#connect(target);
@@ -48,6 +44,7 @@ export class RtMidiHost implements HostBackend {
     return {
       token: this.#host.tokenOf(opened),
       limits: isOutput ? this.#host.limitsOf(opened) : undefined,
+      takeDropped: isOutput ? undefined : this.#host.watchInput?.(opened),
       isConnected: () => this.#isConnected(opened),
       sendNow: isOutput ? (bytes) => handle.sendNow(bytes) : undefined,
       close: () => this.#free(handle),
@@ -61,7 +58,6 @@ export class RtMidiHost implements HostBackend {
   async close(): Promise<void> {
     if (this.#open.size > 0) await this.#host.settle?.();
     for (const handle of this.#open) await this.#free(handle).catch(console.error);
-    for (const input of this.#ownInputs) await input.close();
     await this.#host.close();
     this.#setup.library.close();
   }
@@ -72,16 +68,6 @@ export class RtMidiHost implements HostBackend {
 
   closeAtExit(): void {
     this.#host.closeAtExit?.([...this.#open]);
-  }
-
-  async #adopt(input: NativePort, target: DriverPort | string): Promise<NativePort> {
-    // Another device may have taken over the address since the port was listed.
-    if (typeof target !== "string" && this.#indexOf(target) === undefined) {
-      await input.close();
-      throw new MidiError("portLost", "it is gone");
-    }
-    this.#ownInputs.add(input);
-    return { ...input, close: () => (this.#ownInputs.delete(input), input.close()) };
   }
 
   #indexOf({ id, direction }: DriverPort): number | undefined {

@@ -169,7 +169,11 @@ export class NativeDriver implements Driver, TurnTaker {
     this.#exit.moveLast();
     // A port that is being closed would disturb the listing, and each turn ends in a listing anyway.
     if (this.#hasFailed(true) || isTurnUnderWay()) return;
-    for (const [port, link] of this.#open) if (port.isConnected?.() === false) link.lost();
+    for (const [port, link] of this.#open) {
+      const dropped = port.takeDropped?.() ?? 0;
+      if (dropped > 0) this.#inputs.overflowed(link, dropped);
+      if (port.isConnected?.() === false) link.lost();
+    }
     this.#host?.portsChanged();
   }
 

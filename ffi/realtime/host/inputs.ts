@@ -1,5 +1,5 @@
 import { clearImmediate, setImmediate } from "node:timers";
-import type { InputConnection, InputLink } from "../../../src/port/driver.ts";
+import type { InputConnection, InputLink, PortLink } from "../../../src/port/driver.ts";
 import type { LinkSetup } from "../../../src/route/link.ts";
 import type { RealTimeThread } from "./thread.ts";
 import { Arrival, nextId, Word } from "../shared/layout.ts";
@@ -43,6 +43,13 @@ export class HostInputs {
         await free();
       },
     };
+  }
+
+  /** Tells of a loss by way of the real-time thread, so that its routes hear of it too. */
+  overflowed(link: PortLink, dropped: number): void {
+    for (const [input, each] of this.links) {
+      if (each === link) void this.#thread.ask({ op: "inputOverflowed", input, dropped });
+    }
   }
 
   /** Answers the worker's notice. The worker posts no other until the signal has been cleared. */

@@ -139,12 +139,10 @@ export class RealTimeThread {
   /** Checks for a sign of life, `ms` after the last check. */
   watch(ms: number): void {
     const { control } = this.shared;
-    // Read first: the worker counts a heartbeat before it takes the allowance back.
-    const blockingMs = Atomics.load(control, Word.blockingMs);
     const beat = Atomics.load(control, Word.heartbeat);
     this.#silence = beat === this.#lastBeat ? this.#silence + ms : 0;
     this.#lastBeat = beat;
-    if (this.#silence > SILENCE_MS + blockingMs) {
+    if (this.#silence > SILENCE_MS) {
       this.#die(`hangs in ${this.#backendName}`, false);
     }
   }

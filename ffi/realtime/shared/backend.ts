@@ -17,6 +17,8 @@ export interface NativePort {
   readonly limits?: OutputLimits;
   /** Asked four times a second, as a device can go and return between two listings. */
   isConnected?(): boolean;
+  /** Asked as often: how many messages an input has lost where the thread half cannot see it. */
+  readonly takeDropped?: () => number;
   /** Sends a short message from the script's thread. Called only after the other thread died. */
   sendNow?(bytes: Uint8Array): void;
   /** Called once, after the thread half has let go of the port. */
@@ -96,6 +98,4 @@ export interface ThreadBackend<OutputToken = unknown, InputToken = unknown> {
 export interface ThreadContext {
   /** It agrees with the script's clock. */
   readonly clock: Clock;
-  /** Runs a call that may block for `ms`, without the thread being taken for hung. */
-  allowBlocking<Result>(ms: number, call: () => Result): Result;
 }

@@ -10,19 +10,17 @@ import type { WakeToken } from "./system.ts";
 export const Word = {
   /** The worker counts up as long as it lives. */
   heartbeat: 0,
-  /** The worker says for how many extra milliseconds the call that it is in may block. */
-  blockingMs: 1,
   /** The worker sets it when it posts "input". The host clears it after reading, and reads again. */
-  inputSignalled: 2,
+  inputSignalled: 1,
   /** The worker stores the number of the last request that the host blocks for. */
-  acknowledged: 3,
+  acknowledged: 2,
   /** The host adds each job, the worker takes it off. */
-  jobs: 4,
+  jobs: 3,
   /** The clock handshake: the host counts rounds in `ping`, and the worker answers in `pong`. */
-  ping: 5,
-  pong: 6,
+  ping: 4,
+  pong: 5,
   /** The worker stores its answer to a request before it acknowledges that. */
-  answer: 7,
+  answer: 6,
 } as const;
 
 /** Cells of `times`. Each is written before, and read after, a change of `ping` or `pong`. */
@@ -62,6 +60,7 @@ export type Request =
   | { op: "attachOutput"; output: number; token: unknown; settings: OutputSettings }
   | { op: "detachOutput"; output: number; isLost: boolean }
   | { op: "attachInput"; input: number; token: unknown }
+  | { op: "inputOverflowed"; input: number; dropped: number }
   | { op: "detachInput"; input: number }
   | { op: "addRoute"; route: number; output: number; rules: Rules; maxSysexBytes: number }
   | { op: "connectRoute"; route: number; input: number }

@@ -177,6 +177,9 @@ export class Engine {
       case "attachInput":
         this.#inputs.attach(request.input, request.token);
         break;
+      case "inputOverflowed":
+        this.#inputs.get(request.input)?.overflow(request.dropped);
+        break;
       case "detachInput":
         this.#inputs.detach(request.input);
         break;
@@ -184,7 +187,7 @@ export class Engine {
         this.#routes.add(request.route, request.output, request.rules, request.maxSysexBytes);
         break;
       case "connectRoute":
-        this.#routes.connect(request.route, this.#inputs.routesOf(request.input));
+        this.#routes.connect(request.route, this.#inputs.get(request.input)?.routes);
         break;
       case "updateRoute":
         this.#routes.get(request.route)?.update(request.rules);

@@ -92,13 +92,13 @@ export class WorkerInputs {
     this.#set([...this.#inputs, new WorkerInput(id, this.#shared.arrivals, this.#post, open)]);
   }
 
-  routesOf(id: number): InputRoutes | undefined {
-    return this.#inputs.find((input) => input.id === id)?.routes;
+  get(id: number): WorkerInput | undefined {
+    return this.#inputs.find((input) => input.id === id);
   }
 
   detach(id: number): void {
-    this.routesOf(id)?.interrupt();
-    this.#inputs.find((input) => input.id === id)?.reader.close?.();
+    this.get(id)?.routes.interrupt();
+    this.get(id)?.reader.close?.();
     this.#set(this.#inputs.filter((input) => input.id !== id));
   }
 

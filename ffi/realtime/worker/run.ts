@@ -2,7 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import type { Clock } from "../../../src/clock/clock.ts";
 import type { ThreadBackend, ThreadContext } from "../shared/backend.ts";
 import { answerHostClock } from "../shared/handshake.ts";
-import { type Notice, Shared, type ThreadData, Word } from "../shared/layout.ts";
+import { type Notice, Shared, type ThreadData } from "../shared/layout.ts";
 import type { Timing, WakeToken } from "../shared/system.ts";
 import { Engine } from "./engine.ts";
 
@@ -20,17 +20,7 @@ export function runThread<Settings>(
   let offset = 0;
   // The engine's loop is the only timer that this clock needs.
   const clock: Clock = { now: () => performance.now() + offset, setTimer: () => () => {} };
-  const backend = openBackend(settings as Settings, {
-    clock,
-    allowBlocking(ms, call) {
-      Atomics.store(shared.control, Word.blockingMs, ms);
-      const result = call();
-      // The heartbeat comes first, or the host could see the long silence without its allowance.
-      Atomics.add(shared.control, Word.heartbeat, 1);
-      Atomics.store(shared.control, Word.blockingMs, 0);
-      return result;
-    },
-  });
+  const backend = openBackend(settings as Settings, { clock });
   const timing = openTiming(wakeToken);
   try {
     post({ kind: "ready" });

@@ -1,50 +1,48 @@
 import { fromAddress } from "../../os/c_types.ts";
 import { operatingSystem } from "../../os/mod.ts";
-import { PollSet } from "../../os/poll.ts";
 import type { ThreadBackend, ThreadContext } from "../../realtime/shared/backend.ts";
 import { runThread } from "../../realtime/worker/run.ts";
+import { CallbackReaders } from "../callback/readers.ts";
 import { QueueReader } from "../queue_reader.ts";
 import { RTMIDI_SYMBOLS } from "../symbols.ts";
 import { RtMidiWriter } from "../writer.ts";
 import { AlsaBackpressure } from "./backpressure.ts";
 import { Cables } from "./cables.ts";
 import { Kernel } from "./kernel.ts";
-import { SequencerReader, type SequencerToken } from "./reader.ts";
 import { ALSA_SYMBOLS } from "./symbols.ts";
 
 export const THREAD_URL: string = import.meta.url;
 
 export function main(): void {
-  const descriptors = new PollSet();
-  runThread<AlsaSettings>(
-    (token) => descriptors.extend(operatingSystem().openTiming(token), token),
-    (settings, context) => open(settings, context, descriptors),
-  );
+  runThread(operatingSystem().openTiming, open);
 }
 
 export interface AlsaSettings {
   readonly path: string;
   /** The sequencer's file descriptor, if the kernel can be asked. */
   readonly descriptor: number | undefined;
+  /** Where the callback thread puts what arrives. */
+  readonly ring: SharedArrayBuffer;
 }
 
-/** A port that RtMidi has opened. */
-export interface HandleToken {
+export interface AlsaToken {
   readonly handle: string;
   /** Our own end, as the kernel numbers it. */
   readonly port: number | undefined;
   readonly defaultPace: number;
+  /** The number of an input that calls back. */
+  readonly input: number | undefined;
 }
 
 function open(
-  { path, descriptor }: AlsaSettings,
+  { path, descriptor, ring }: AlsaSettings,
   { clock }: ThreadContext,
-  descriptors: PollSet,
-): ThreadBackend<HandleToken, HandleToken | SequencerToken> {
+): ThreadBackend<AlsaToken, AlsaToken> {
   const rtmidi = Deno.dlopen(path, RTMIDI_SYMBOLS);
   const alsa = descriptor === undefined ? undefined : Deno.dlopen(path, ALSA_SYMBOLS);
   const kernel = alsa && new Kernel(alsa.symbols, descriptor as number);
   const cables = new Cables();
+  const readers = new CallbackReaders(ring, clock);
   return {
     openWriter({ handle, port, defaultPace }, reporter, bytesPerSecond) {
       // A user who sets a pace knows what is behind the port.
@@ -54,10 +52,10 @@ function open(
         : undefined;
       return new RtMidiWriter(rtmidi.symbols, fromAddress(handle), reporter, backpressure);
     },
-    openReader: (token, sink) =>
-      alsa === undefined
-        ? new QueueReader(rtmidi.symbols, fromAddress((token as HandleToken).handle), sink, clock)
-        : new SequencerReader(alsa.symbols, token as SequencerToken, sink, clock, descriptors),
+    openReader: ({ handle, input }, sink) =>
+      input === undefined
+        ? new QueueReader(rtmidi.symbols, fromAddress(handle), sink, clock)
+        : readers.open(input, sink),
     close() {
       alsa?.close();
       rtmidi.close();

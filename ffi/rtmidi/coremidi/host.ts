@@ -1,6 +1,6 @@
 import { type Api, type ApiHost, type ApiSetup, checkNameLength } from "../api.ts";
 import { openLister } from "../lister.ts";
-import { InputCallbacks } from "./callbacks.ts";
+import { InputCallbacks } from "../callback/host.ts";
 import { checkForClient } from "./client.ts";
 import { type CoreMidiSettings, type CoreMidiToken, THREAD_URL } from "./thread.ts";
 

@@ -5,7 +5,7 @@ import { runThread } from "../../realtime/worker/run.ts";
 import { QueueReader } from "../queue_reader.ts";
 import { RTMIDI_SYMBOLS } from "../symbols.ts";
 import { RtMidiWriter } from "../writer.ts";
-import { CallbackReaders } from "./callback_readers.ts";
+import { CallbackReaders } from "../callback/readers.ts";
 
 export const THREAD_URL: string = import.meta.url;
 

@@ -8,7 +8,7 @@ import { Ring } from "../../realtime/shared/ring.ts";
 import type { WakeToken } from "../../realtime/shared/system.ts";
 import type { Handle } from "../handle.ts";
 import type { Library } from "../library.ts";
-import { CALLBACK, CALLBACK_THREAD_URL, type CallbackThreadData } from "./callback_thread.ts";
+import { CALLBACK, CALLBACK_THREAD_URL, type CallbackThreadData } from "./thread.ts";
 
 const SYMBOLS = {
   setCallback: {
@@ -21,7 +21,7 @@ const SYMBOLS = {
 
 /** Room for 65,536 short messages, or three SysEx of the longest kind. */
 const RING_BYTES = 4 * 2 ** 20;
-/** For a callback that was just starting or ending. CoreMIDI does not say that it waits for one. */
+/** For a callback that was just starting or ending. Not every API waits for one. */
 const LAST_CALLBACK_MS = 10;
 
 /**
@@ -128,7 +128,7 @@ export class InputCallbacks {
     const pointer = fromAddress(address) as Deno.PointerObject<typeof CALLBACK>;
     this.#callback = new Deno.UnsafeFnPointer(pointer, CALLBACK);
     worker.on("error", (cause: Error) => {
-      const text = `The thread for CoreMIDI's input failed: ${cause.message}`;
+      const text = `The thread for RtMidi's input failed: ${cause.message}`;
       this.failure = new MidiError("backendFailed", text, { cause });
     });
     worker.unref();

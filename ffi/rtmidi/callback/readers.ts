@@ -2,7 +2,7 @@ import type { Clock } from "../../../src/clock/clock.ts";
 import type { InputSink, Reader } from "../../realtime/shared/backend.ts";
 import { Ring, type RingRecord } from "../../realtime/shared/ring.ts";
 import { ArrivalTimes } from "../arrival_time.ts";
-import { Handover } from "./callback_thread.ts";
+import { Handover } from "./thread.ts";
 
 /** A flood must not hold up what is due on the outputs. */
 const MAX_RECORDS_A_TURN = 256;

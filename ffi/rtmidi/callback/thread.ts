@@ -1,4 +1,4 @@
-// The thread that RtMidi's input callback runs on. CoreMIDI waits until JavaScript has run a
+// The thread that RtMidi's input callback runs on. The driver waits until JavaScript has run a
 // callback, so this thread does nothing else: it stamps each delivery and hands it over in a ring.
 import { parentPort, workerData } from "node:worker_threads";
 import { toAddress } from "../../os/c_types.ts";
