@@ -8,7 +8,7 @@ const [keys, synth] = [await midi.openInput(Deno.args[0]), await midi.openOutput
 const beat = new BeatClock(synth, { bpm: 120, sendClock: false });
 const lap = 8 * 60_000 / beat.bpm;
 
-keys.on("message", ({ message }) => synth.send(message));
+midi.route(keys, synth);
 // Each note repeats by itself, with its whole length, so one that crosses the seam is not cut.
 keys.on("noteStart", async ({ message, time }) => {
   const end = await keys.waitFor("noteEnd", { where: (end) => end.message.note === message.note });

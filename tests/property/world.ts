@@ -40,8 +40,7 @@ export class World {
   readonly tally: Record<string, number>;
   /** The first promise that was broken. A throw would be caught by the code under test. */
   failure: string | undefined;
-  /** How often `synchronize` was called, and whether it holds now. */
-  holds = 0;
+  /** Whether `synchronize` holds now. */
   isHeld = false;
   readonly #actors: Actor[] = [];
   #nextChannel = 1;

@@ -151,6 +151,98 @@ leadingOrFollowing("wrong values throw", (t) => {
   assertThrows(() => t.beat.timeAt(NaN), RangeError, "position must be");
 });
 
+leadingOrFollowing("steps that were held back over a stop come after the continue", async (t) => {
+  t.every(1 / 4);
+  t.leader.start();
+  await t.clock.advance(100);
+  t.midi.scheduler.synchronize();
+  await t.clock.advance(350);
+  t.leader.stop();
+  t.midi.scheduler.unsynchronize();
+  t.leader.continue({ at: 1000 });
+  await t.clock.advance(600);
+  assertEquals(t.column("step"), upTo(5));
+  if (t.role === "leader") assertEquals(t.column("time"), [1, 121, 1000, 1000, 1020]);
+});
+
+leadingOrFollowing("a function that is given again goes on after its last step", async (t) => {
+  const positions = [];
+  const run = ({ position }) => positions.push(position);
+  let task = t.beat.every(1 / 4, run);
+  const again = (beats, swing) => (task.cancel(), task = t.beat.every(beats, run, { swing }));
+  t.leader.start();
+  await t.clock.advance(100);
+  again(1 / 4, 0.75);
+  await t.clock.advance(360);
+  again(1 / 2, 0.5);
+  await t.clock.advance(300);
+  assertEquals(positions.splice(0), [0, 0.25, 0.5, 0.875, 1, 1.5]);
+  task.cancel();
+  t.leader.start();
+  again(1, 0.5);
+  await t.clock.advance(100);
+  assertEquals(positions, [0]);
+});
+
+leadingOrFollowing("a step can replace its own task, beside another task", async (t) => {
+  const steps = [];
+  let task = t.beat.every(1 / 4, function run({ step }) {
+    task.cancel();
+    if (steps.push(step) < 20) task = t.beat.every(1 / 4, run);
+  });
+  t.every(1 / 4);
+  t.leader.start();
+  await t.clock.advance(1000);
+  assertEquals([steps, t.column("step")], [upTo(9), upTo(9)]);
+});
+
+Deno.test("steps that are added right after a start begin at 0, however slow the script", async () => {
+  const virtual = new VirtualClock();
+  let spent = 0;
+  const clock = {
+    now: () => virtual.now() + spent,
+    setTimer: (at, callback) => virtual.setTimer(at - spent, callback),
+  };
+  await using midi = await openLoopback({ clock });
+  await midi.createInput("synth");
+  using beat = new BeatClock(await midi.openOutput("synth"));
+  const [atOnce, later] = [[], []];
+  beat.start();
+  spent = 5;
+  beat.every(1, ({ step }) => atOnce.push(step), { lookahead: 0 });
+  await virtual.advance(0);
+  beat.every(1, ({ step }) => later.push(step));
+  await virtual.advance(600);
+  assertEquals([atOnce, later], [[0, 1], [1]]);
+});
+
+Deno.test("a position in the past keeps its time through changes of tempo", async () => {
+  await using r = await rig();
+  using beat = new BeatClock(r.output, { bpm: 125 });
+  beat.start();
+  for (const bpm of [60, 200, 90]) {
+    await r.clock.advance(1000);
+    beat.setBpm(bpm);
+  }
+  assertAlmostEquals(beat.timeAt(1), 481, 1e-6);
+});
+
+for (const [before, after] of [[200, 60], [70, 180]]) {
+  leadingOrFollowing(`a song at ${after} BPM is in time after one at ${before}`, async (t) => {
+    t.every(1 / 4, { lookahead: 100 });
+    t.leader.setBpm(before);
+    t.leader.start();
+    await t.clock.advance(5000);
+    t.leader.stop();
+    await t.clock.advance(300);
+    t.steps.length = 0;
+    t.leader.setBpm(after);
+    t.leader.start();
+    await t.clock.advance(3000);
+    assertOnPulses(t.steps.slice(0, 10), t.pulses);
+  });
+}
+
 Deno.test("a change of tempo inside a step takes effect at that step", async () => {
   await using r = await rig();
   using beat = new BeatClock(r.output, { bpm: 120 });

@@ -36,6 +36,8 @@ interface Run {
   readonly train: PulseTrain;
   readonly sender: SendAhead<Step>;
   readonly from: number;
+  /** Whether the code that began the run is still running, so that its `every` is not too late. */
+  isNew: boolean;
 }
 
 /**
@@ -161,7 +163,8 @@ export class BeatClock implements Disposable {
    */
   every(beats: number, run: (step: BeatStep) => unknown, options: EveryOptions = {}): Task {
     this.#checkOpen("repeat a step");
-    return this.#steps.add(beats, run, options);
+    const from = this.#run?.isNew ? this.#run.from / PULSES_A_BEAT : undefined;
+    return this.#steps.add(beats, run, options, from);
   }
 
   /** Runs from position 0, also if it is running. `at` is the time of the first pulse. */
@@ -245,7 +248,9 @@ export class BeatClock implements Disposable {
   /** Ends the run. Gives false if a call from inside the driver has ended it instead. */
   #halt(wasCleared = false): boolean {
     const run = this.#run;
+    const start = this.#start;
     this.#start = undefined;
+    if (start !== undefined) this.#callOff(start.from);
     if (run === undefined) return true;
     if (wasCleared) run.sender.abandon();
     else run.sender.takeBack();
@@ -257,14 +262,17 @@ export class BeatClock implements Disposable {
     if (this.#changedAt > now) this.#curve.bringForward(this.#changedAt, now);
     this.#changedAt = -Infinity;
     const { sent } = run.train;
-    if (sent === undefined) {
-      // A start that was called off leaves the position as it was.
-      if (run.from !== this.#pulses) this.#steps.jump(this.position);
-    } else {
+    if (sent === undefined) this.#callOff(run.from);
+    else {
       this.#pulses = run.from + sent;
       this.#post(songStop());
     }
     return true;
+  }
+
+  /** A start that was called off leaves the position as it was. */
+  #callOff(from: number): void {
+    if (from !== this.#pulses) this.#steps.jump(this.position);
   }
 
   /** Sends what is in the outbox, and begins a run if one was asked for. */
@@ -279,8 +287,10 @@ export class BeatClock implements Disposable {
       at,
       this.#now(),
     );
-    this.#run = { train, sender: new SendAhead(this.#output, train), from };
-    this.#run.sender.topUp();
-    this.#steps.resume(from / PULSES_A_BEAT);
+    const sender = new SendAhead(this.#output, train);
+    const run: Run = this.#run = { train, sender, from, isNew: true };
+    Promise.resolve().then(() => run.isNew = false);
+    sender.topUp();
+    if (this.#run === run) this.#steps.resume(from / PULSES_A_BEAT);
   }
 }

@@ -169,7 +169,9 @@ export class BeatFollower implements Disposable {
   /** Steps wait when pulses cease, and do not run ahead of the pulses on a tempo that is a guess. */
   #isInReach(time: number, lookahead: number): boolean {
     const isKnown = this.#recent.nextInterval(this.#meter.period) !== undefined;
-    const reach = isKnown ? lookahead + this.#period() - ROUNDING_MS : ROUNDING_MS;
+    // Until the second pulse after a break, the tempo is that from before it.
+    const ahead = this.#recent.isEmpty ? 0 : lookahead;
+    const reach = isKnown ? ahead + this.#period() - ROUNDING_MS : ROUNDING_MS;
     return time - this.#lastPulseTime! < reach;
   }
 
@@ -208,9 +210,12 @@ export class BeatFollower implements Disposable {
   #pulse(time: number): void {
     const interval = time - (this.#lastPulseTime ?? -Infinity);
     if (interval > LONGEST_INTERVAL_MS) this.#meter.restart();
-    else if (this.#isUnbroken) {
+    if (interval <= LONGEST_INTERVAL_MS && this.#isUnbroken) {
       this.#meter.add(interval);
       this.#recent.add(interval);
+    } else {
+      // After a break the leader may play another song, at another tempo.
+      this.#recent.clear();
     }
     this.#lastPulseTime = time;
     this.#isUnbroken = true;

@@ -7,8 +7,16 @@ const SHORTEST_MS = 2;
 export class RecentPulses {
   readonly #intervals: number[] = [];
 
+  get isEmpty(): boolean {
+    return this.#intervals.length === 0;
+  }
+
   add(interval: number): void {
     if (this.#intervals.push(interval) > COUNT) this.#intervals.shift();
+  }
+
+  clear(): void {
+    this.#intervals.length = 0;
   }
 
   /** The best guess at the time to the next pulse, given the average if there is one. */

@@ -1,7 +1,6 @@
 import { badNumber, checkFunction, checkKnownOptions } from "../../message/check.ts";
 import type { Runner } from "../../schedule/runner.ts";
 import type { Task } from "../../schedule/task.ts";
-import { PULSES_A_BEAT } from "./tempo_curve.ts";
 import type { BeatStep, EveryOptions } from "./types.ts";
 
 /** What steps need to know of a beat clock or a follower. Positions are in quarter notes. */
@@ -14,6 +13,12 @@ export interface Beat {
   isInReach(time: number, lookahead: number): boolean;
 }
 
+interface LastStep {
+  readonly beats: number;
+  readonly step: number;
+  readonly position: number;
+}
+
 /** One call of `every`. */
 interface Series {
   readonly beats: number;
@@ -22,6 +27,8 @@ interface Series {
   readonly run: (step: BeatStep) => unknown;
   /** The step that `run` gets next. */
   next: number;
+  /** The last step that `run` got since the song moved, also through a task that this replaces. */
+  last: LastStep | undefined;
   timer: Task | undefined;
 }
 
@@ -44,6 +51,12 @@ function firstStepFrom(series: Series, position: number): number {
   return step;
 }
 
+function firstStepAfter(series: Series, last: LastStep): number {
+  // Another swing moves a step, but does not make it another step.
+  if (last.beats === series.beats) return last.step + 1;
+  return firstStepFrom(series, last.position + 2 * EPSILON);
+}
+
 /** Runs the functions that were given to `every`, each step once and ahead of its time. */
 export class Steps {
   /** The latest time that a step was given since the beat began to run. */
@@ -51,6 +64,8 @@ export class Steps {
   readonly #beat: Beat;
   readonly #runner: Runner;
   readonly #all = new Set<Series>();
+  /** How far the functions of cancelled tasks got. A new task for one goes on from there. */
+  #cancelled = new WeakMap<Series["run"], LastStep>();
   /** Where the beat began to run. */
   #from = 0;
 
@@ -59,10 +74,16 @@ export class Steps {
     this.#runner = runner;
   }
 
-  add(beats: number, run: (step: BeatStep) => unknown, options: EveryOptions): Task {
-    const series = { ...this.#check(beats, run, options), beats, run, next: 0, timer: undefined };
-    series.next = firstStepFrom(series, this.#beat.position());
-    while ((this.#timeOf(series) ?? Infinity) < this.#now() - series.lookahead) series.next++;
+  /** Begins at the position now, or at `from`, however late that is. */
+  add(beats: number, run: Series["run"], options: EveryOptions, from?: number): Task {
+    const settings = this.#check(beats, run, options);
+    const last = this.#cancelled.get(run);
+    this.#cancelled.delete(run);
+    const series = { ...settings, beats, run, next: 0, last, timer: undefined };
+    series.next = firstStepFrom(series, from ?? this.#beat.position());
+    const earliest = from === undefined ? this.#now() - series.lookahead : -Infinity;
+    while ((this.#timeOf(series) ?? Infinity) < earliest) series.next++;
+    if (last !== undefined) series.next = Math.max(series.next, firstStepAfter(series, last));
     this.#all.add(series);
     this.#arm(series);
     return { cancel: () => this.#remove(series) };
@@ -71,19 +92,21 @@ export class Steps {
   /** The song has moved to a position, by a start or a seek. */
   jump(position: number): void {
     this.#from = position;
-    for (const series of this.#all) series.next = firstStepFrom(series, position);
+    this.#cancelled = new WeakMap();
+    for (const series of this.#all) {
+      series.next = firstStepFrom(series, position);
+      series.last = undefined;
+    }
     this.update();
   }
 
-  /** The beat runs on from a position. Steps that were run ahead of a stop are not run again. */
+  /**
+   * The beat runs on from a position. Steps that were run ahead of the stop are not run again, and
+   * those that the stop overtook get the time of the first pulse.
+   */
   resume(position: number): void {
     this.#from = position;
     this.promisedUntil = -Infinity;
-    // A stop can fall between the last pulse and a step, which is then owed. Older ones are not.
-    const oldest = position - 1 / PULSES_A_BEAT;
-    for (const series of this.#all) {
-      series.next = Math.max(series.next, firstStepFrom(series, oldest));
-    }
     this.update();
   }
 
@@ -126,7 +149,9 @@ export class Steps {
 
   #remove(series: Series): boolean {
     series.timer?.cancel();
-    return this.#all.delete(series);
+    if (!this.#all.delete(series)) return false;
+    if (series.last !== undefined) this.#cancelled.set(series.run, series.last);
+    return true;
   }
 
   /** The time of the next step, if it is known well enough to be given out. */
@@ -151,6 +176,7 @@ export class Steps {
     this.#arm(series);
     if (!isDue) return false;
     const position = positionOf(series, step);
+    series.last = { beats: series.beats, step, position };
     const duration = this.#beat.timeAt(positionOf(series, step + 1))! -
       this.#beat.timeAt(position)!;
     this.promisedUntil = Math.max(this.promisedUntil, time);

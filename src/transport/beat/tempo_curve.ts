@@ -4,6 +4,8 @@ import { countBefore } from "../../file/search.ts";
 export const PULSES_A_BEAT = 24;
 
 const MAX_CHANGES = 2 ** 16;
+/** So that positions in the past keep their times, also while a knob is turned. */
+const PAST_CHANGES = 1024;
 
 interface Segment {
   readonly at: number;
@@ -25,11 +27,11 @@ export class TempoCurve {
     this.#segments = [{ at, bpm, pulses: 0 }];
   }
 
-  /** Sets the tempo from `at` up to the next change, and forgets what was over by `now`. */
+  /** Sets the tempo from `at` up to the next change, and forgets what is long over by `now`. */
   change(at: number, bpm: number, now: number): void {
     const segments = this.#segments;
-    segments.splice(0, this.#indexAt(now));
-    if (segments.length > MAX_CHANGES) {
+    segments.splice(0, Math.max(0, this.#indexAt(now) - PAST_CHANGES));
+    if (segments.length - this.#indexAt(now) > MAX_CHANGES) {
       throw new RangeError(
         `Cannot set the tempo as the limit of ${MAX_CHANGES} changes is reached`,
       );

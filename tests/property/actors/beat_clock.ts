@@ -87,6 +87,7 @@ export function beatClock(world: World): Actor {
           promised.clear();
           // A start that was called off has left the position where it was.
           if (!hasPulsed || synth.losses > 0) steps.jump();
+          steps.continueAt(beat.position);
         }
         beat.continue({ at: anyTime() });
       },

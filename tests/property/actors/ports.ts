@@ -67,7 +67,6 @@ export function ports(world: World): Actor {
         if (world.isHeld) return letGo();
         midi.scheduler.synchronize();
         world.isHeld = true;
-        world.holds++;
       },
     },
     rareCalls: {

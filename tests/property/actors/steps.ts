@@ -9,6 +9,8 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
   const [channel] = world.takeChannels(1);
   const { output } = random.pick(world.synths);
   let series;
+  /** Where the beat last continued. Steps that its stop overtook wait for the first pulse. */
+  let continuedAt = -1;
 
   function cancel() {
     if (series !== undefined) series.isCancelled = true;
@@ -22,22 +24,14 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
     const options = { swing: random.pick([0.5, 0.6, 2 / 3]), lookahead: random.pick([0, 50, 300]) };
     const positionOf = (step: number) => (step + step % 2 * (2 * options.swing - 1)) * beats;
     // `next` is unset where any step may come next.
-    const own = {
-      positionOf,
-      next: undefined,
-      holds: world.holds,
-      isCancelled: false,
-      task: undefined,
-    };
+    const own = { positionOf, next: undefined, isCancelled: false, task: undefined };
     own.task = beat.every(beats, (event) => {
       const { step, position, time, duration } = event;
       world.count("steps");
       world.note(() => `${name} runs step ${step} for ${time}`);
       world.expect(!own.isCancelled && beat.isRunning, `${name} runs a step after its stop`);
-      // Steps that synchronize() held back over a stop are dropped.
-      const maySkip = own.holds !== world.holds || own.wasHeld;
       world.expect(
-        own.next === undefined || step === own.next || maySkip && step > own.next,
+        own.next === undefined || step === own.next,
         `${name} runs step ${step} in place of ${own.next}`,
       );
       world.expect(Math.abs(position - positionOf(step)) < 1e-9, `${name} misplaces step ${step}`);
@@ -45,13 +39,12 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
         duration > 0 && time <= world.now + options.lookahead + 1e-6,
         `${name} mistimes a step`,
       );
-      Object.assign(own, { next: step + 1, holds: world.holds, wasHeld: false });
+      own.next = step + 1;
       onStep(event);
       if (output.state === "open") output.playNote(noteOn(channel, 40), { at: time, duration });
       world.callBack(`${name} steps`, 0.5);
       if (random.chance(0.02)) throw new Error("Thrown on purpose");
     }, options);
-    own.wasHeld = world.isHeld;
     series = own;
     return `${name} ${beats} ${JSON.stringify(options)}`;
   }
@@ -65,13 +58,15 @@ export function watchSteps(world: World, name: string, beat, onStep = (_step) =>
     cancel,
     /** The song has moved to a position, or without one, to where the test cannot tell. */
     jump(position?: number) {
+      continuedAt = -1;
       if (series === undefined) return;
       series.next = position === undefined ? undefined : 0;
       while (series.positionOf(series.next) < position - 1e-9) series.next++;
     },
+    continueAt: (position: number) => continuedAt = position,
     check() {
       if (series?.next === undefined || !beat.isRunning || world.isHeld) return;
-      if (series.holds !== world.holds || series.wasHeld) return;
+      if (beat.position <= continuedAt + 1e-9) return;
       const isOwed = series.positionOf(series.next) < beat.position - PULSE - 1e-9;
       world.expect(!isOwed, `${name} has passed step ${series.next} without running it`);
     },
