@@ -10,6 +10,7 @@ export function describeRuntime(): string {
 export function describeMachine(): string {
   const mayAsk = isGranted({ name: "sys" });
   const system = mayAsk ? `${Deno.build.os} ${Deno.osRelease()}` : Deno.build.os;
-  const model = mayAsk && cpus()[0]?.model.trim() || "unknown processor";
+  // On Windows the name can be padded with NULs.
+  const model = mayAsk && cpus()[0]?.model.split("\0")[0].trim() || "unknown processor";
   return `${system}, ${navigator.hardwareConcurrency} x ${model}`;
 }

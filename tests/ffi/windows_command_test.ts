@@ -1,5 +1,5 @@
 // The command on WinMM's ports.
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { noteOn } from "@tactus/midi";
 import { ROOT, start, until } from "../support/process.ts";
 import { collect, messagesOf, sysexOf } from "../support/traffic.ts";
@@ -41,4 +41,11 @@ withStandIn("tactus monitor shows what comes in", async ({ midi }) => {
   assertEquals(code, 0, command.stderr);
   const line = JSON.parse(command.stdout);
   assertEquals([line.port, line.message], ["Loop B", noteOn(3, 61, 99)]);
+});
+
+standInTest("WinMM: tactus doctor --timing times a loop, in a report of plain text", async () => {
+  await using command = tactus(["doctor", "--timing", "--port", "Loop A"]);
+  assertEquals([(await command.ended()).code, command.stderr], [0, ""]);
+  assertMatch(command.stdout, /^machine +windows [^\\]+\nbackend +winmm$/m);
+  assertMatch(command.stdout, /^Round trip .* 100$/m);
 });
