@@ -6,7 +6,13 @@ import { addressOf, viewAt } from "../os/c_types.ts";
 const RING_BYTES = 2 * 2 ** 20;
 
 /** Kinds of record. Times are on `systemClock`. */
-export const Received = { short: 1, long: 2, invalid: 3, queueWasFull: 4 } as const;
+export const Received = {
+  short: 1,
+  long: 2,
+  invalid: 3,
+  queueWasFull: 4,
+  buffersWereFull: 5,
+} as const;
 
 export interface InputMemory {
   readonly ring: SharedArrayBuffer;

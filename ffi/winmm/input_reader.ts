@@ -42,6 +42,8 @@ export class InputReader implements Reader {
         sink.receive(this.#short, wireLength(packed) || 1, time);
       } else if (kind === Received.invalid) {
         sink.overflow(1);
+      } else if (kind === Received.buffersWereFull) {
+        sink.report("the driver's buffers were full, so SysEx may be missing");
       } else {
         sink.report("Windows' own queue was full, so messages may be missing");
       }

@@ -7,7 +7,7 @@ import { KERNEL_SYMBOLS, raisePriority, systemClock } from "../os/win32/kernel32
 import { KERNEL32 } from "../os/win32/system_library.ts";
 import { loadWinMm } from "../os/win32/winmm.ts";
 import type { WakeToken } from "../realtime/shared/system.ts";
-import { InputDevice } from "./input_device.ts";
+import { InputDevice, type SysexSink } from "./input_device.ts";
 import { InputFeed } from "./input_feed.ts";
 import { type InputMemory, Received } from "./input_memory.ts";
 import { MessageQueue } from "./message_queue.ts";
@@ -58,7 +58,10 @@ async function serve(
   const deliver = (kind: number, packed = 0, payload?: Uint8Array): void => {
     for (const feed of feeds.values()) feed.write(kind, packed, time, payload);
   };
-  const deliverLong = (bytes: Uint8Array): void => deliver(Received.long, 0, bytes);
+  const sysexSink: SysexSink = {
+    receive: (bytes) => deliver(Received.long, 0, bytes),
+    ranOutOfBuffers: () => deliver(Received.buffersWereFull),
+  };
   const threadId = kernel.GetCurrentThreadId();
   const queue = new MessageQueue(threadId, () => deliver(Received.queueWasFull));
   const device = new InputDevice(kernel, loadWinMm().symbols, index, threadId);
@@ -78,7 +81,7 @@ async function serve(
 
   function take(message: number): boolean {
     if (message === MIM.longData || message === MIM.longError) {
-      return device.takeBuffer(queue.address, deliverLong);
+      return device.takeBuffer(queue.address, sysexSink);
     }
     if (message === MIM.data && queue.value & 0x80) deliver(Received.short, queue.value);
     else if (message === MIM.data || message === MIM.error) deliver(Received.invalid);

@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import { DIN_BYTES_PER_SECOND, MidiError, noteOn, programChange, sysex } from "@tactus/midi";
 import { openMidi } from "@tactus/midi/ffi";
 import { until } from "../support/process.ts";
@@ -109,4 +109,26 @@ withStandIn("a driver that never takes a SysEx loses its port, and no other", as
   await assertRejects(() => stuck.drain(), MidiError, "the driver does not answer");
   output.send(programChange(1, 1));
   await until(() => events.length === 1);
+});
+
+withStandIn("a thousand short SysEx wait for an input's thread that is held up", async (t) => {
+  const { output, events } = await t.loop("Loop A");
+  const sent = Array.from({ length: 1000 }, (_, at) => sysex([at >> 7, at & 127]));
+  t.trouble("midiInAddBuffer", { ms: 500 });
+  output.send(sent);
+  await until(() => events.length === sent.length, () => `${events.length}`);
+  assertEquals(messagesOf(events), sent);
+});
+
+withStandIn("SysEx that finds no buffer is reported, once, and the input goes on", async (t) => {
+  const { output, events } = await t.loop("Loop A", { bytesPerSecond: Infinity });
+  t.trouble("midiInAddBuffer", { ms: 3000 });
+  output.send([...Array(1100).fill(sysex([1])), programChange(1, 1)]);
+  await until(() => events.at(-1)?.message.program === 1);
+  assertEquals(events.length, 1024 + 1);
+  output.send(sysex([2]));
+  await until(() => events.at(-1).message.data?.[0] === 2);
+  const errors = t.errors.splice(0).map(({ error }) => error);
+  assertEquals(errors.map(({ code }) => code), ["messagesDropped"]);
+  assertStringIncludes(errors[0].message, "SysEx may be missing");
 });

@@ -6,14 +6,14 @@
 //   LOOPMM_FILE    a UTF-8 file with such a list, read on every call: edit it to plug and unplug
 //   LOOPMM_RATE    bytes a second for SysEx, during which midiOutLongMsg blocks (3125 is a DIN cable)
 //   LOOPMM_LOG     a file that gets "<ms> <port> <length> <first bytes>" for each send
-// A test in the same process can also call the loopmm_* functions.
 //   LOOPMM_GROUP   processes share ports only if this is the same; wine-run sets it for each call
+// A test in the same process can also call the loopmm_* functions.
 #define _WINMM_
 #include <windows.h>
 #include <mmsystem.h>
 #include <stdio.h>
 #define API __declspec(dllexport) MMRESULT WINAPI
-enum { MAX_PORTS = 16, RING = 1 << 22, MAX_BUFFERS = 64 };
+enum { MAX_PORTS = 16, RING = 1 << 22, MAX_BUFFERS = 4096 };
 typedef struct { volatile LONG64 written; BYTE data[RING]; } Wire;
 typedef struct { DWORD length, time, isLong; } Record;
 typedef void(CALLBACK *Callback)(HMIDIIN, UINT, DWORD_PTR, DWORD_PTR, DWORD_PTR);
@@ -281,9 +281,10 @@ API midiInAddBuffer(HMIDIIN handle, MIDIHDR *header, UINT size) {
   Port *port = (Port *)handle;
   if (!port) return MMSYSERR_INVALHANDLE;
   if (!(header->dwFlags & MHDR_PREPARED)) return MIDIERR_UNPREPARED;
+  if (port->count == MAX_BUFFERS) return MMSYSERR_NOMEM;
   header->dwFlags = MHDR_PREPARED | MHDR_INQUEUE, header->dwBytesRecorded = 0;
   EnterCriticalSection(&port->lock);
-  if (port->count < MAX_BUFFERS) port->buffers[port->count++] = header;
+  port->buffers[port->count++] = header;
   LeaveCriticalSection(&port->lock);
   return 0;
 }
