@@ -11,7 +11,9 @@ const lap = 8 * 60_000 / beat.bpm;
 midi.route(keys, synth);
 // Each note repeats by itself, with its whole length, so one that crosses the seam is not cut.
 keys.on("noteStart", async ({ message, time }) => {
-  const end = await keys.waitFor("noteEnd", { where: (end) => end.message.note === message.note });
+  const end = await keys.waitFor("noteEnd", {
+    where: ({ message: { channel, note } }) => channel === message.channel && note === message.note,
+  });
   const duration = Math.min(end.time - time, lap);
   const run = (at: number) => (synth.playNote(message, { at, duration }), lap);
   const firstLap = Math.max(1, Math.ceil((end.time - time) / lap));

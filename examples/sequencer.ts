@@ -6,7 +6,8 @@ import { openMidi } from "@tactus/midi/ffi";
 const PATTERN = ["C2", "C3", "G2", undefined, "Bb2", "C2", undefined, "Eb3"];
 
 const [synthName, leaderName] = Deno.args;
-const midi = await openMidi();
+// Closing a beat clock sends Stop, so that the instrument does not wait for more pulses.
+const midi = await openMidi({ beforeExit: () => beat.close() });
 const synth = await midi.openOutput(synthName);
 const beat = leaderName === undefined
   ? new BeatClock(synth, { bpm: 125 })

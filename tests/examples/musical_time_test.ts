@@ -68,6 +68,8 @@ Deno.test("the looper repeats and overdubs, and cuts no note at the seam", async
   const { midi, clock, keyboard, heard } = studio;
   await runOn(midi, "looper.ts", ["keyboard", "synth"]);
   keyboard.playNote(noteOn(1, 60), { at: 500, duration: 200 });
+  // The same key on another channel ends first.
+  keyboard.playNote(noteOn(2, 60), { at: 550, duration: 50 });
   keyboard.playNote(noteOn(1, 64), { at: 3800, duration: 600 });
   keyboard.playNote(noteOn(1, 67), { at: 5000, duration: 100 });
   await clock.advance(12_450);
@@ -101,6 +103,7 @@ for (const role of ["leads", "follows"]) {
     script.kill("SIGINT");
     assertEquals([(await script.ended()).code, script.stderr], [130, ""]);
     await until(() => heard.findLast(({ type }) => type === "noteOn").velocity === 0);
+    if (role === "leads") await until(() => heard.some(({ type }) => type === "songStop"));
     const pulses = heard.filter(({ type }) => type === "timingClock").length;
     assert(role === "leads" ? pulses >= 90 : pulses === 0, `${pulses}`);
   });
