@@ -1,14 +1,11 @@
 import type { Clock } from "../clock/clock.ts";
 import { checkFunction } from "../message/check.ts";
-import type { Wire } from "../message/packed.ts";
-import { Job } from "../schedule/job.ts";
-import type { Sender } from "../schedule/merger.ts";
 import { OutputQueue } from "../schedule/output_queue.ts";
 import type { SinkSettings } from "../schedule/pacer.ts";
-import type { Task } from "../schedule/task.ts";
 import type { Entry } from "../schedule/task_queue.ts";
 import { TimerQueue } from "../schedule/timer_queue.ts";
 import type { OutputConnection } from "./driver.ts";
+import { QueueTransmitter } from "./queue_transmitter.ts";
 import { TimedWriter } from "./timed_writer.ts";
 import type { Transmitter } from "./transmitter.ts";
 
@@ -19,12 +16,12 @@ export const MAX_AHEAD_MS = 50;
  * Runs an output's queue ahead of the clock, for a backend that times messages itself. To the
  * queue, a message has left once the backend has it, so `cancel()` and note tracking stay true.
  */
-export class TimedTransmitter implements Transmitter {
+export class TimedTransmitter extends QueueTransmitter implements Transmitter {
   readonly #clock: Clock;
   readonly #aheadMs: number;
   readonly #report: (error: unknown) => void;
   readonly #timers: TimerQueue;
-  readonly #queue: OutputQueue;
+  protected readonly queue: OutputQueue;
   #connection: OutputConnection | undefined;
   #writer: TimedWriter | undefined;
   /** The time of the latest entry that has fired. The queue takes it for the present. */
@@ -33,6 +30,7 @@ export class TimedTransmitter implements Transmitter {
   #writeTime = -Infinity;
 
   constructor(clock: Clock, aheadMs: number, report: (error: unknown) => void) {
+    super();
     this.#clock = clock;
     this.#aheadMs = aheadMs;
     this.#report = report;
@@ -44,62 +42,28 @@ export class TimedTransmitter implements Transmitter {
           callback();
         }),
     });
-    this.#queue = new OutputQueue(this.#timers);
-  }
-
-  get queued(): number {
-    return this.#queue.queued;
-  }
-
-  get isBehind(): boolean {
-    return this.#queue.isBehind;
-  }
-
-  get queuedBytes(): number {
-    return this.#queue.queuedBytes;
-  }
-
-  submit(wire: Wire, time: number, duration: number, isTimed: boolean, sender?: Sender): Task {
-    const job = new Job(this.#queue, wire, time, duration, isTimed, sender);
-    this.#queue.add(job);
-    return job;
-  }
-
-  submitTogether(submit: () => void): void {
-    this.#queue.addTogether(submit);
+    this.queue = new OutputQueue(this.#timers);
   }
 
   async drain(): Promise<void> {
-    await new Promise<void>((resolve) => this.#queue.drain(resolve));
+    await new Promise<void>((resolve) => this.queue.drain(resolve));
     // Closing a port discards what the backend still holds.
     const end = Math.max(this.#reached, this.#writer?.lastTime ?? -Infinity);
     if (end > this.#clock.now()) await new Promise<void>((done) => this.#clock.setTimer(end, done));
     await this.#connection?.drain?.();
   }
 
-  clear(isPanic: boolean): void {
-    this.#queue.clear(isPanic);
-  }
-
   attach(connection: OutputConnection, settings: SinkSettings): void {
     checkFunction("open an output of a driver with aheadMs", "writeAt", connection.writeAt);
     const writer = this.#writer = new TimedWriter(connection, this.#clock, this.#report);
     this.#connection = connection;
-    this.#queue.connect({ ...settings, write: (wire) => writer.write(wire, this.#writeTime) });
+    this.queue.connect({ ...settings, write: (wire) => writer.write(wire, this.#writeTime) });
   }
 
   detach(): void {
     this.#writer?.stop();
     this.#connection = this.#writer = undefined;
-    this.#queue.disconnect();
-  }
-
-  takeDropped(): number {
-    return this.#queue.takeDropped();
-  }
-
-  dispose(): void {
-    this.#queue.clear();
+    this.queue.disconnect();
   }
 
   /** What is near waits only for the running code, which may add earlier messages or cancel. */
@@ -117,11 +81,11 @@ export class TimedTransmitter implements Transmitter {
       const entry = timers.first as Entry;
       timers.remove(entry);
       this.#reached = Math.max(this.#reached, entry.time);
-      this.#writeTime = this.#queue.isBehind ? this.#reached : entry.time;
+      this.#writeTime = this.queue.isBehind ? this.#reached : entry.time;
       entry.fire();
     }
     // A message that the pace holds back may have fallen due early, and must not leave early.
-    this.#writeTime = this.#queue.isBehind ? this.#reached : -Infinity;
+    this.#writeTime = this.queue.isBehind ? this.#reached : -Infinity;
     this.#writer?.flush();
   }
 }
