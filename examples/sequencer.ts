@@ -6,8 +6,7 @@ import { openMidi } from "@tactus/midi/ffi";
 const PATTERN = ["C2", "C3", "G2", undefined, "Bb2", "C2", undefined, "Eb3"];
 
 const [synthName, leaderName] = Deno.args;
-// Closing a beat clock sends Stop, so that the instrument does not wait for more pulses.
-const midi = await openMidi({ beforeExit: () => beat.close() });
+const midi = await openMidi();
 const synth = await midi.openOutput(synthName);
 const beat = leaderName === undefined
   ? new BeatClock(synth, { bpm: 125 })

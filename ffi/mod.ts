@@ -18,4 +18,4 @@ export { type NativeMidiSystem, openMidi, type OpenMidiOptions } from "./open_mi
 export { openRtMidi, type RtMidiSystem } from "./open_rtmidi.ts";
 export type { RtMidiOptions } from "./options.ts";
 export type { RtMidiApi } from "./rtmidi/api.ts";
-export { measureLateness } from "./stopwatch/host.ts";
+export { measureLateness } from "./measure_lateness.ts";

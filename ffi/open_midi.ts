@@ -47,7 +47,7 @@ export async function openMidi(options: OpenMidiOptions = {}): Promise<NativeMid
   const { exitOnSignal = isMainThread, beforeExit } = options;
   checkBoolean(action, "exitOnSignal", exitOnSignal);
   if (beforeExit !== undefined) checkFunction(action, "beforeExit", beforeExit);
-  const exit = { exitOnSignal, beforeExit };
+  const exit = { exitOnSignal, beforeExit, stopsSenders: true };
   const namesRtMidi = (options.library ?? pathFromEnvironment()) !== undefined;
   if (namesRtMidi || !hasWinMm(options.api)) return await startRtMidi(options, exit);
   const { midi, backend } = await startNativeSystem(

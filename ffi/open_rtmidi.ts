@@ -1,8 +1,7 @@
 import { checkOptions } from "../src/message/check.ts";
 import type { MidiSystem } from "../src/system/midi_system.ts";
-import { startNativeSystem } from "./native_system.ts";
+import { type ExitOptions, startNativeSystem } from "./native_system.ts";
 import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";
-import type { ExitOptions } from "./os/exit.ts";
 import type { RtMidiApi } from "./rtmidi/api.ts";
 import { chooseApi } from "./rtmidi/choose.ts";
 import { loadLibrary } from "./rtmidi/library.ts";

@@ -2,9 +2,6 @@ import process from "node:process";
 import type { ExitSteps, ExitWatch } from "../realtime/shared/system.ts";
 import { addSignalClient, type SignalClient } from "./signals.ts";
 
-/** What the user chose for the end of the script. */
-export type ExitOptions = Omit<SignalClient, "endNotes">;
-
 function setFailureStatus(): void {
   Deno.exitCode ||= 1;
 }
@@ -17,7 +14,7 @@ export class ExitGuard implements ExitWatch {
   #willMove = false;
   #isRemoved = false;
 
-  constructor(steps: ExitSteps, options: ExitOptions) {
+  constructor(steps: ExitSteps, options: Omit<SignalClient, "endNotes">) {
     this.#steps = steps;
     this.#removeSignalClient = addSignalClient({ ...options, endNotes: steps.endNotes });
     this.#listen(addEventListener);

@@ -1,6 +1,8 @@
 /** What one MIDI system does when a signal ends the script. */
 export interface SignalClient {
   endNotes(): void;
+  /** Called last, so that a clock sends Stop and a player centres its bends. */
+  readonly stopSenders?: () => void;
   readonly exitOnSignal: boolean;
   readonly beforeExit?: () => unknown;
 }
@@ -38,13 +40,12 @@ function updateListeners(): void {
   for (const [signal, listener] of listeners) Deno.addSignalListener(signal, listener);
 }
 
-/** `Deno.exit` fires unload, on which every system of the process ends its notes. */
 async function exit(status: number): Promise<void> {
   if (phase === "ignoringRepeats") return;
   const hooks = [...clients].flatMap(({ exitOnSignal, beforeExit }) =>
     exitOnSignal && beforeExit ? [beforeExit] : []
   );
-  if (phase === "saving" || hooks.length === 0) Deno.exit(status);
+  if (phase === "saving" || hooks.length === 0) exitNow(status);
   phase = "ignoringRepeats";
   for (const client of clients) client.endNotes();
   // The timer also keeps the process alive, so that it cannot run out with status 0 meanwhile.
@@ -52,5 +53,11 @@ async function exit(status: number): Promise<void> {
   phase = "saving";
   const results = await Promise.allSettled(hooks.map(async (hook) => await hook()));
   for (const result of results) if (result.status === "rejected") console.error(result.reason);
+  exitNow(status);
+}
+
+/** `Deno.exit` fires unload, on which every system of the process ends its notes. */
+function exitNow(status: number): never {
+  for (const client of clients) client.stopSenders?.();
   Deno.exit(status);
 }

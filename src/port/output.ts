@@ -154,6 +154,11 @@ export class OutputPort implements Output {
     this.#clear(false);
   }
 
+  /** Stops the players, clocks and routes on it as `clear` does, but keeps what is due. */
+  stopSenders(): void {
+    this.#events.emit("clear", this.#stamp());
+  }
+
   panic(): void {
     this.#clear(true);
   }

@@ -31,6 +31,9 @@ export interface MidiSystemOptions {
 /** The key under which a driver learns of a loss that nothing in the script listened for. */
 export const ON_UNHEARD_LOSS: unique symbol = Symbol("onUnheardLoss");
 
+/** Stops the players, clocks and routes of a system, for a process that is about to exit. */
+export let stopSenders: (midi: MidiSystem) => void;
+
 type AnyLifecycle = PortLifecycle<InputConnection>;
 type Factory<Opened, Options> = (
   setup: PortSetup,
@@ -332,4 +335,12 @@ export class MidiSystem implements AsyncDisposable {
     if (error instanceof Error && this.#failure && error.cause === this.#failure) return;
     if (!this.#events.emit("error", { error })) print(error);
   };
+
+  static {
+    stopSenders = (midi) => {
+      for (const port of [...midi.#ports.values()]) {
+        if (port instanceof OutputPort) port.stopSenders();
+      }
+    };
+  }
 }

@@ -34,6 +34,23 @@ test("openMidi ends the notes on Ctrl-C without being asked", async () => {
   await assertHeard(listener, ["903c64", "903c00"]);
 });
 
+test("Ctrl-C stops a beat clock and centres a player's bend", async () => {
+  await using listener = await startMidiDump();
+  await using script = startScript(`
+    import { openMidi } from ${FFI};
+    const midi = await openMidi({ api: "jack" });
+    const out = await midi.openOutput(${JSON.stringify(listener.port)});
+    const track = [tactus.pitchBend(1, 4096), tactus.noteOn(1, 60, 100), tactus.noteOff(1, 60)]
+      .map((message, index) => ({ tick: index < 2 ? 0 : 1e6, message }));
+    new tactus.Player({ format: 0, division: 96, tracks: [track] }, out).play();
+    new tactus.BeatClock(out).start();`);
+  await until(() => ["f8", "903c64"].every((hex) => listener.heard().includes(hex)));
+  script.kill("SIGINT");
+  assertEquals([(await script.ended()).code, script.stderr], [130, ""]);
+  await until(() => ["fc", "e00040"].every((hex) => listener.heard().includes(hex)));
+  assertEquals(listener.heard().filter((hex) => /^(803c..|903c00)$/.test(hex)).length, 1);
+});
+
 test("beforeExit runs after the notes have ended, and may send all but notes", async () => {
   await using listener = await startMidiDump();
   await using script = await holdNote(

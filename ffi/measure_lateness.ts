@@ -1,10 +1,10 @@
 // A backend without devices, which notes when the real-time thread writes to it. It times this
 // machine's thread just as it would serve a port, and needs no library.
-import { show } from "../../src/message/check.ts";
-import { startNativeSystem } from "../native_system.ts";
-import { checkRuntime } from "../options.ts";
-import type { HostBackend } from "../realtime/shared/backend.ts";
-import { THREAD_URL } from "./thread.ts";
+import { show } from "../src/message/check.ts";
+import { startNativeSystem } from "./native_system.ts";
+import { checkRuntime } from "./options.ts";
+import type { HostBackend } from "./realtime/shared/backend.ts";
+import { THREAD_URL } from "./stopwatch/thread.ts";
 
 /**
  * Times this machine's real-time thread, without a port or a library. It starts a thread, has it
