@@ -1,5 +1,6 @@
 import { isMainThread } from "node:worker_threads";
 import { checkBoolean, checkFunction, checkKnownOptions } from "../src/message/check.ts";
+import { MidiError } from "../src/message/midi_error.ts";
 import type { MidiSystem } from "../src/system/midi_system.ts";
 import { startNativeSystem } from "./native_system.ts";
 import { startRtMidi } from "./open_rtmidi.ts";
@@ -16,7 +17,10 @@ export interface OpenMidiOptions extends RtMidiOptions {
    * signals itself: `Deno.exit()` in its handler ends the notes too.
    */
   readonly exitOnSignal?: boolean;
-  /** Saves the script's work after a signal. Ports still work, but no new note sounds. */
+  /**
+   * Saves the script's work after a signal. Ports still work, but no new note sounds. It is not
+   * called without `exitOnSignal`, nor when the script ends in any other way.
+   */
   readonly beforeExit?: () => unknown;
 }
 
@@ -31,6 +35,13 @@ export interface NativeMidiSystem extends MidiSystem {
 }
 
 const OPTIONS = ["api", "library", "clientName", "exitOnSignal", "beforeExit"];
+
+/** Spares a Windows user the installing of an RtMidi that would not help. */
+function checkApiExists(api: RtMidiApi | undefined): void {
+  if (Deno.build.os !== "windows" || (api !== "alsa" && api !== "coremidi")) return;
+  const text = `Cannot open MIDI as Windows has no ${api}: ask for winmm, or for no API`;
+  throw new MidiError("backendUnavailable", text);
+}
 
 /**
  * Opens the computer's MIDI ports, and starts the real-time thread that serves them. It uses RtMidi,
@@ -49,6 +60,7 @@ export async function openMidi(options: OpenMidiOptions = {}): Promise<NativeMid
   if (beforeExit !== undefined) checkFunction(action, "beforeExit", beforeExit);
   const exit = { exitOnSignal, beforeExit, stopsSenders: true };
   const namesRtMidi = (options.library ?? pathFromEnvironment()) !== undefined;
+  if (!namesRtMidi) checkApiExists(options.api);
   if (namesRtMidi || !hasWinMm(options.api)) return await startRtMidi(options, exit);
   const { midi, backend } = await startNativeSystem(
     (wakeToken) => Promise.resolve(new WinMmHost(wakeToken)),
