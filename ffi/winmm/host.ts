@@ -19,6 +19,8 @@ interface OpenDevice {
   readonly id: string | undefined;
   readonly port: SharedPort;
   users: number;
+  /** It has left the list. */
+  isGone: boolean;
 }
 
 // All systems of a script share these, so that they can share handles.
@@ -43,6 +45,8 @@ export class WinMmHost implements HostBackend {
   readonly #library = loadWinMm();
   readonly #wakeToken: WakeToken;
   readonly #ports = new Map<NativePort, OpenDevice>();
+  /** The ports that the driver is opening or closing. */
+  readonly #changing = new Set<SharedPort>();
 
   constructor(wakeToken: WakeToken) {
     this.#wakeToken = wakeToken;
@@ -71,7 +75,10 @@ export class WinMmHost implements HostBackend {
         leave();
         if (--device.users > 0) return;
         openDevices.delete(device);
-        if (!await device.port.close()) throw stillOpen(direction);
+        // The script has been told of a loss already, and can do nothing more about that port.
+        const isLost = device.isGone || !device.port.isConnected();
+        const isClosed = await this.#change(device.port, device.port.close());
+        if (!isClosed && !isLost) throw stillOpen(direction);
       },
     };
     this.#ports.set(port, device);
@@ -87,13 +94,20 @@ export class WinMmHost implements HostBackend {
   closeAtExit(): void {
     for (const device of this.#ports.values()) if (--device.users === 0) device.port.closeAtExit();
     this.#ports.clear();
+    for (const port of this.#changing) port.closeAtExit();
+  }
+
+  #change<Result>(port: SharedPort, work: Promise<Result>): Promise<Result> {
+    this.#changing.add(port);
+    return work.finally(() => this.#changing.delete(port));
   }
 
   #list(direction: Direction): Device[] {
     const devices = listOf(direction).update(() => portNames(this.#library.symbols, direction));
     for (const open of openDevices) {
-      const isGone = open.direction === direction && !devices.some(({ id }) => id === open.id);
-      if (isGone) open.port.giveUp?.();
+      if (open.direction !== direction || devices.some(({ id }) => id === open.id)) continue;
+      open.isGone = true;
+      open.port.giveUp?.();
     }
     return devices;
   }
@@ -105,18 +119,21 @@ export class WinMmHost implements HostBackend {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const index = indexNow();
       if (index === undefined) throw new MidiError("portLost", "it is gone");
-      const opening = direction === "input"
+      const port = direction === "input"
         ? openSharedInput(index)
         : openSharedOutput(this.#library.symbols, index);
-      const port = await opening.catch((error) => {
+      try {
+        await this.#change(port, port.opened());
+      } catch (error) {
         if (indexNow() === index) throw error;
-      });
-      if (port && indexNow() === index) {
-        const device = { direction, id, port, users: 0 };
+        continue;
+      }
+      if (indexNow() === index) {
+        const device = { direction, id, port, users: 0, isGone: false };
         openDevices.add(device);
         return device;
       }
-      await port?.close();
+      await this.#change(port, port.close());
     }
     throw new Error("the ports keep changing");
   }

@@ -20,6 +20,8 @@ export interface InputSettings {
   readonly index: number;
   /** One word: how many requests the script's thread has posted. */
   readonly requestCount: Int32Array;
+  /** One word: the id of the input's thread, once it has a message queue. */
+  readonly queueId: Int32Array;
 }
 
 export type InputRequest =
@@ -46,8 +48,8 @@ export function main(): Promise<void> {
 }
 
 async function serve(
-  { index, requestCount }: InputSettings,
-  context: PortContext<number>,
+  { index, requestCount, queueId }: InputSettings,
+  context: PortContext<true>,
 ): Promise<void> {
   const kernel = Deno.dlopen(KERNEL32, KERNEL_SYMBOLS).symbols;
   raisePriority(kernel);
@@ -64,6 +66,7 @@ async function serve(
   };
   const threadId = kernel.GetCurrentThreadId();
   const queue = new MessageQueue(threadId, () => deliver(Received.queueWasFull));
+  Atomics.store(queueId, 0, threadId);
   const device = new InputDevice(kernel, loadWinMm().symbols, index, threadId);
 
   /** Each of these two gives false if the device is gone. */
@@ -90,7 +93,7 @@ async function serve(
 
   try {
     device.start();
-    context.opened(threadId);
+    context.opened(true);
     for (let obeyed = 0, isAlive = true; isAlive && !context.isStopping();) {
       const message = queue.next();
       // What is posted to a thread carries no time of the driver's.

@@ -7,11 +7,15 @@ import type { SharedPort } from "./shared_port.ts";
 /** A device can go and return unseen in this time, while the script is blocked or the PC sleeps. */
 const UNWATCHED_MS = 1000;
 
-export async function openSharedInput(index: number): Promise<SharedPort> {
-  const settings: InputSettings = { index, requestCount: new Int32Array(new SharedArrayBuffer(4)) };
-  const thread = new PortThread<number>(INPUT_THREAD_URL, settings);
-  const threadId = await thread.opened();
-  const wake = (): void => nudge(threadId);
+const sharedWord = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
+
+export function openSharedInput(index: number): SharedPort {
+  const settings: InputSettings = { index, requestCount: sharedWord(), queueId: sharedWord() };
+  const thread = new PortThread<true>(INPUT_THREAD_URL, settings);
+  const wake = (): void => {
+    const threadId = Atomics.load(settings.queueId, 0) >>> 0;
+    if (threadId !== 0) nudge(threadId);
+  };
   /** Readers view these by address, which does not keep them alive. */
   const memories = new Set<InputMemory>();
   let lastId = 0;
@@ -25,6 +29,9 @@ export async function openSharedInput(index: number): Promise<SharedPort> {
   }
 
   return {
+    async opened() {
+      await thread.opened();
+    },
     isConnected() {
       if (Date.now() > watchedAt + UNWATCHED_MS) ask({ op: "checkDevice" });
       watchedAt = Date.now();

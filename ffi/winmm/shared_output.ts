@@ -20,12 +20,15 @@ function needsWholeSysex(winmm: WinMm, index: number): boolean {
   return wine !== undefined;
 }
 
-export async function openSharedOutput(winmm: WinMm, index: number): Promise<SharedPort> {
+export function openSharedOutput(winmm: WinMm, index: number): SharedPort {
   const isSysexWhole = needsWholeSysex(winmm, index);
   const shape = { seats: MAX_USERS, isSysexWhole };
   const thread = new OutputThread<string>(OUTPUT_THREAD_URL, { index }, shape);
-  const handle = await thread.opened();
+  let handle = "";
   return {
+    async opened() {
+      handle = await thread.opened();
+    },
     isConnected: () => !thread.isLost,
     join() {
       const token: OutputToken = { ...thread.takeSeat(), handle };

@@ -8,6 +8,8 @@ export interface PortUse extends Pick<NativePort, "token" | "limits" | "sendNow"
 
 /** An open handle of WinMM. A port has one at most, so all its users in a script share it. */
 export interface SharedPort {
+  /** Waits for the driver to open it. Until then only `closeAtExit` may be called. */
+  opened(): Promise<void>;
   /** Whether the handle still works. It is asked four times a second. */
   isConnected(): boolean;
   /** `wakeToken` is that of the user's real-time thread. */

@@ -11,6 +11,7 @@ export const HANDS = {
   loopmm_plug: { parameters: ["buffer"], result: "void" },
   loopmm_rate: { parameters: ["i32", "i32"], result: "void" },
   loopmm_trouble: { parameters: ["buffer", "i32", "i32", "i32"], result: "void" },
+  loopmm_trouble_left: { parameters: [], result: "i32" },
   loopmm_open_count: { parameters: [], result: "i32" },
 };
 
@@ -24,6 +25,7 @@ export function withStandIn(name, fn) {
       rate: (rate, finishesLater = false) => loopmm_rate(rate, Number(finishesLater)),
       trouble: (call, { ms = 0, result = 0, count = 1 }) =>
         loopmm_trouble(toCString(call), ms, result, count),
+      troubleLeft: library.symbols.loopmm_trouble_left,
       openCount: loopmm_open_count,
     };
     const openBefore = hands.openCount();

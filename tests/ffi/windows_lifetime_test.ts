@@ -5,7 +5,7 @@ import { openMidi } from "@tactus/midi/ffi";
 import { until } from "../support/process.ts";
 import { collect, toHex } from "../support/traffic.ts";
 import { standInTest } from "../support/windows.ts";
-import { startMidiScript, withStandIn } from "./stand_in.ts";
+import { HANDS, startMidiScript, withStandIn } from "./stand_in.ts";
 
 const HOLD = `out.send(tactus.controlChange(1, 64, 127));
   out.playNote(tactus.noteOn(1, 60, 100), { duration: 3_600_000 });
@@ -129,3 +129,28 @@ standInTest("WinMM: the tick is fine only while there is work", async () => {
   assertEquals(periods(), 0);
   library.close();
 });
+
+// A driver that still has a port as the process ends can crash it.
+for (
+  const [what, slowCall, begin] of [
+    ["an input that is opening", "midiInStart", `midi.openInput("Loop B")`],
+    ["an input that is closing", "midiInReset", `(await midi.openInput("Loop B")).close()`],
+    ["an output that is opening", "midiOutOpen", `midi.openOutput("Loop B")`],
+  ]
+) {
+  check(`Deno.exit closes ${what}`, {
+    source: `const hands = Deno.dlopen("winmm.dll", ${JSON.stringify(HANDS)}).symbols;
+      hands.loopmm_trouble(new TextEncoder().encode("${slowCall}\\0"), 300, 0, 1);
+      ${begin};
+      while (hands.loopmm_trouble_left() > 0) await new Promise((resolve) => setTimeout(resolve));
+      addEventListener("unload", () => {
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${
+      slowCall === "midiOutOpen" ? 600 : 0
+    });
+        console.log(hands.loopmm_open_count());
+      });
+      Deno.exit();`,
+    stdout: "0\n",
+    hears: [],
+  });
+}

@@ -143,3 +143,23 @@ withStandIn("a close that hangs is reported, and other ports go on", async (t) =
   assertStringIncludes(error.message, "WinMM hangs");
   await until(() => t.openCount() < openBefore);
 });
+
+withStandIn("a lost port whose driver then hangs is one loss, and no second error", async (t) => {
+  const openBefore = t.openCount();
+  for (const [open, call] of [["openOutput", "midiOutLongMsg"], ["openInput", "midiInReset"]]) {
+    t.plug("Synth");
+    const port = await t.midi[open]("Synth");
+    const losses = collect(port, "disconnect");
+    t.trouble(call, { ms: 4000 });
+    port.send?.(sysexOf(10));
+    if (port.send) await until(() => t.troubleLeft() === 0);
+    t.plug("Other");
+    await until(() => losses.length === 1 && t.openCount() === openBefore);
+  }
+});
+
+windowsTest("WinMM: an API of another system is refused, with no call for RtMidi", async () => {
+  for (const api of ["alsa", "coremidi"]) {
+    await assertCode(openMidi({ api }), "backendUnavailable", `Windows has no ${api}`);
+  }
+});

@@ -59,6 +59,7 @@ __declspec(dllexport) void loopmm_trouble(const char *function, int ms, int resu
   InterlockedExchange(&trouble.count, count);
 }
 
+__declspec(dllexport) int loopmm_trouble_left(void) { return trouble.count; }
 __declspec(dllexport) int loopmm_open_count(void) { return openCount; }
 
 static MMRESULT makeTrouble(const char *function) {
