@@ -109,7 +109,7 @@ export function loadLibrary(path: string | undefined): Library {
     const [cause] = errors as Error[];
     const reason = /symbol/i.test(cause.message) && /rtmidi_/.test(cause.message)
       ? "it is not RtMidi 5 or later"
-      : cause.message.replace(/\s+/g, " ");
+      : cause.message.replace(/^(Could not open library: )+/, "").replace(/\s+/g, " ");
     const source = path === undefined ? ` (${PATH_VARIABLE})` : "";
     // The loader names the file that it misses, which may also be one that RtMidi links to.
     const isAbsent = cause.message.includes(`${chosen}: cannot open shared object file`) ||

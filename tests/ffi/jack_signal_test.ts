@@ -104,6 +104,13 @@ test("with exitOnSignal off, the script's own listener decides", async () => {
   await assertHeard(listener, ["903c64", "903c00"]);
 });
 
+test("a missing permission that the script catches prints nothing", async () => {
+  const source = `await openRtMidi({ api: "jack" }).catch(({ code }) => console.log(code));`;
+  await using script = startScript(source, ["--allow-ffi"]);
+  await script.ended();
+  assertEquals([script.stdout, script.stderr], ["permissionDenied\n", ""]);
+});
+
 Deno.test("openMidi refuses options that it does not know or cannot use", async () => {
   await assertRejects(() => openMidi({ exitOnSigint: true }), TypeError, '"exitOnSigint"');
   await assertRejects(() => openMidi({ beforeExit: "save" }), TypeError, "beforeExit");

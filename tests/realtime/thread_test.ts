@@ -1,7 +1,10 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { MidiError, noteOn, songStop } from "@tactus/midi";
-import { MAX_JOBS, Word } from "../../ffi/realtime/shared/layout.ts";
+import { allocateBuffers, MAX_JOBS, Shared, Word } from "../../ffi/realtime/shared/layout.ts";
 import { HostOutputs } from "../../ffi/realtime/host/outputs.ts";
+import { WorkerExit } from "../../ffi/realtime/worker/exit.ts";
+import { WorkerOutputs } from "../../ffi/realtime/worker/outputs.ts";
+import { Job, NO_DURATION } from "../../src/schedule/job.ts";
 import { nativeRoutes } from "../route/native.ts";
 import { until } from "../support/process.ts";
 import { collect, messagesOf, numbered } from "../support/traffic.ts";
@@ -99,6 +102,28 @@ Deno.test("several messages are refused together at the limit of all outputs", (
   transmitter.checkSharedRoom(2);
   const error = assertThrows(() => transmitter.checkSharedRoom(3), RangeError, "all outputs");
   assert(error instanceof MidiError && error.code === "limitExceeded");
+});
+
+Deno.test("at exit, an output that is stuck does not hold up the note ends of another", () => {
+  let now = 0;
+  const clock = { now: () => now += 50, setTimer: () => () => {} };
+  const written = [];
+  const openWriter = (hasRoom) => ({
+    hasRoom: () => hasRoom,
+    write: (wire) => written.push([wire, now]),
+    isDelivered: () => true,
+  });
+  const shared = new Shared(allocateBuffers());
+  const outputs = new WorkerOutputs(shared, { openWriter }, clock, () => {});
+  for (const id of [0, 1]) {
+    outputs.add(id);
+    outputs.attach(id, id === 1, {});
+    outputs.get(id).add(new Job(outputs.get(id), 0x403c90, 0, NO_DURATION, false));
+  }
+  const start = now;
+  new WorkerExit(shared, outputs, clock).suspend();
+  assertEquals(written.map(([wire]) => wire), [0x403c90, 0x003c90]);
+  assert(written[1][1] < start + 1000 && now > start + 1000);
 });
 
 nativeRoutes({ label: "real-time thread", test: Deno.test, openCables });

@@ -12,7 +12,7 @@ import {
   Word,
 } from "../shared/layout.ts";
 import type { Waker, WakeToken } from "../shared/system.ts";
-import { firstMessage, spawn } from "./spawn.ts";
+import { spawnAndWatch } from "./spawn.ts";
 
 /** How long the worker may give no sign of life, counted only while the host itself runs. */
 const SILENCE_MS = 5000;
@@ -60,12 +60,12 @@ export class RealTimeThread {
   ): Promise<RealTimeThread> {
     const buffers = allocateBuffers();
     const data: ThreadData = { buffers, wakeToken, settings: backend.threadSettings };
-    const worker = spawn(backend.threadUrl, data);
+    const { worker, ready } = spawnAndWatch(backend.threadUrl, data);
     const shared = new Shared(buffers);
     shared.commands.prefault();
     shared.arrivals.prefault();
     try {
-      await firstMessage(worker);
+      await ready;
       askWorkerClock(shared);
     } catch (cause) {
       await worker.terminate();

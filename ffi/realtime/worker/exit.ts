@@ -1,9 +1,8 @@
 import type { Clock } from "../../../src/clock/clock.ts";
 import { type Shared, Word } from "../shared/layout.ts";
-import type { WorkerOutput } from "./output.ts";
 import type { WorkerOutputs } from "./outputs.ts";
 
-/** How long each of the two steps of suspending may take. */
+/** How long what is due may take to leave, and then the ends of the notes. */
 const STEP_MS = 1000;
 const RETRY_MS = 1;
 
@@ -39,32 +38,29 @@ export class WorkerExit {
   suspend(): void {
     this.resume();
     this.#outputs.timers.runDue();
-    this.#flushUntil((output) => !output.isSending);
-    this.#setSuspended(true);
-    for (const output of this.#outputs.all) output.release();
-    this.#flushUntil((output) => output.isDelivered);
-  }
-
-  resume(): void {
-    this.#setSuspended(false);
-  }
-
-  #setSuspended(isSuspended: boolean): void {
-    this.#isSuspended = isSuspended;
-    for (const output of this.#outputs.all) {
-      output.isPaused = isSuspended;
-      output.flush();
-    }
-  }
-
-  #flushUntil(isDone: (output: WorkerOutput) => boolean): void {
+    this.#isSuspended = true;
     const { control } = this.#shared;
     const outputs = this.#outputs.all;
-    const deadline = this.#clock.now() + STEP_MS;
-    while (!outputs.every(isDone) && this.#clock.now() < deadline) {
+    const start = this.#clock.now();
+    // Each output is released as soon as it is free, so that a dump holds up only its own notes.
+    for (let now = start; now < start + 2 * STEP_MS; now = this.#clock.now()) {
+      for (const output of outputs) {
+        if (output.isPaused || (output.isSending && now < start + STEP_MS)) continue;
+        output.isPaused = true;
+        output.release();
+      }
+      if (outputs.every((output) => output.isPaused && output.isDelivered)) return;
       const beats = Atomics.add(control, Word.heartbeat, 1) + 1;
       Atomics.wait(control, Word.heartbeat, beats, RETRY_MS);
       for (const output of outputs) output.flush();
+    }
+  }
+
+  resume(): void {
+    this.#isSuspended = false;
+    for (const output of this.#outputs.all) {
+      output.isPaused = false;
+      output.flush();
     }
   }
 }
