@@ -4,6 +4,7 @@ import { VirtualClock } from "@tactus/midi";
 import { nextId } from "../../ffi/realtime/shared/layout.ts";
 import { Ring } from "../../ffi/realtime/shared/ring.ts";
 import { DistantJobs } from "../../ffi/realtime/worker/distant_jobs.ts";
+import { Sleeper } from "../../ffi/realtime/worker/sleeper.ts";
 import { jackBackpressures } from "../../ffi/rtmidi/jack/backpressure.ts";
 import { TimerQueue } from "../../src/schedule/timer_queue.ts";
 import { holds } from "../support/property.ts";
@@ -42,6 +43,15 @@ for (const [name, edge] of [["sign", 2 ** 31], ["zero", 2 ** 32]]) {
     }
   });
 }
+
+Deno.test("the margin shrinks on a machine that wakes on time", () => {
+  let now = 0;
+  const timing = { margin: { min: 0.05, max: 0.4 }, sleep: (ms) => now += ms + 0.01 };
+  const sleeper = new Sleeper({ isEmpty: true }, { now: () => now }, timing);
+  sleeper.setBusy(true);
+  for (let count = 0; count < 500; count++) sleeper.sleepUntil(now + 2);
+  assertEquals(sleeper.margin, 0.05);
+});
 
 Deno.test("numbers of inputs and routes go round, past those in use", () => {
   assertEquals(nextId(2 ** 24 - 1, new Map([[0, {}], [1, {}]])), 2);

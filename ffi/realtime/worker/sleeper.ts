@@ -28,7 +28,9 @@ export class Sleeper {
   }
 
   setBusy(isBusy: boolean): void {
-    if (isBusy !== this.#isBusy) this.#timing.setBusy?.(this.#isBusy = isBusy);
+    if (isBusy === this.#isBusy) return;
+    this.#isBusy = isBusy;
+    this.#timing.setBusy?.(isBusy);
   }
 
   sleepUntil(time: number): void {
