@@ -42,7 +42,7 @@ function jobsOn(name: string, args: string[], isOffline: boolean): Job[] {
   };
   if (args.some((arg) => /\.(ts|js|md)$/.test(arg) || existsSync(arg))) return [job(name, [])];
   const files = testFiles().filter(rig.takes);
-  if (rig.runsAlone) return files.length > 0 ? [job(name, files)] : [];
+  if (rig.runsAlone || rig.isOneJob) return files.length > 0 ? [job(name, files)] : [];
   // Tests on the machine's own sequencer would see each other's ports.
   const { shared = [], alone = [] } = Object.groupBy(
     files,

@@ -82,8 +82,11 @@ peerTest(
     await until(() => events.length === 1);
     assertEquals(messagesOf(events), [sysexOf(55_000)]);
     await assertRejects(async () => run(await peer(), "sysex", clientNamed("dumped"), 60_000));
-    await run(await peer(), "sysex", clientNamed("dumped"), 4);
-    await until(() => events.length === 2);
+    // The kernel drops the next event too, so this is sent until it arrives.
+    await until(async () => {
+      await run(await peer(), "sysex", clientNamed("dumped"), 4);
+      return events.length > 1;
+    });
     assertEquals(events[1].message, sysexOf(4));
   },
 );

@@ -69,10 +69,11 @@ async function runJob({ label, rig, args }: Job, isLive: boolean): Promise<Finis
 /** Jobs that share the machine print when they end, so that their lines do not mix. */
 export async function runJobs(jobs: Job[]): Promise<Finished[]> {
   const finished: Finished[] = [];
-  const waiting = jobs.filter(({ rig }) => !rig.runsAlone);
-  const lanes = Math.min(navigator.hardwareConcurrency, MAX_AT_ONCE, waiting.length);
-  await Promise.all(Array.from({ length: lanes }, async () => {
-    for (let job; (job = waiting.shift());) finished.push(await runJob(job, lanes === 1));
+  const waiting = jobs.filter(({ rig }) => !rig.runsAlone)
+    .sort((a, b) => Number(b.rig.isOneJob ?? 0) - Number(a.rig.isOneJob ?? 0));
+  const atOnce = Math.min(navigator.hardwareConcurrency, MAX_AT_ONCE, waiting.length);
+  await Promise.all(Array.from({ length: atOnce }, async () => {
+    for (let job; (job = waiting.shift());) finished.push(await runJob(job, atOnce === 1));
   }));
   for (const job of jobs) if (job.rig.runsAlone) finished.push(await runJob(job, true));
   return finished;

@@ -11,6 +11,8 @@ export interface Rig {
   prepare?: string[];
   /** Whether it would lose messages or time if other tests ran beside it. */
   runsAlone?: boolean;
+  /** Whether its files run in one process, as starting it is slow. Such a job starts first. */
+  isOneJob?: boolean;
 }
 
 const deno = Deno.execPath();
@@ -48,7 +50,7 @@ export const RIGS: Record<string, Rig> = {
     takes: kinds("alsa"),
     env: EMULATED,
     prepare: [deno, "eval", "--quiet", 'import "fast-check"'],
-    runsAlone: true,
+    isOneJob: true,
   },
   "wine-alsa": {
     command: ["tools/alsa-vm", "env", "WINMM=wine", "tools/wine-run"],
