@@ -6,6 +6,7 @@ import { startNativeSystem } from "./native_system.ts";
 import { startRtMidi } from "./open_rtmidi.ts";
 import { checkChoices, checkRuntime, type RtMidiOptions } from "./options.ts";
 import type { RtMidiApi } from "./rtmidi/api.ts";
+import { APIS } from "./rtmidi/choose.ts";
 import { pathFromEnvironment } from "./rtmidi/library.ts";
 import { hasWinMm, WinMmHost } from "./winmm/host.ts";
 
@@ -38,7 +39,8 @@ const OPTIONS = ["api", "library", "clientName", "exitOnSignal", "beforeExit"];
 
 /** Spares a Windows user the installing of an RtMidi that would not help. */
 function checkApiExists(api: RtMidiApi | undefined): void {
-  if (Deno.build.os !== "windows" || (api !== "alsa" && api !== "coremidi")) return;
+  const { onlyOn = "windows" } = APIS.find(({ name }) => name === api) ?? {};
+  if (Deno.build.os !== "windows" || onlyOn === "windows") return;
   const text = `Cannot open MIDI as Windows has no ${api}: ask for winmm, or for no API`;
   throw new MidiError("backendUnavailable", text);
 }

@@ -19,6 +19,8 @@ export interface ApiSetup {
 /** One API, before it is opened. */
 export interface Api extends HandleKind {
   readonly name: RtMidiApi;
+  /** The one operating system that has it, if there is only one. */
+  readonly onlyOn?: typeof Deno.build.os;
   /** Whether no two ports have the same full name, so that it can serve as an id. */
   readonly hasUniqueNames: boolean;
   /** RtMidi's name without the part that changes when a device is plugged in again. */

@@ -24,6 +24,7 @@ interface Sequencer {
 
 export const alsa: Api = {
   name: "alsa",
+  onlyOn: "linux",
   number: 2,
   opensOffThread: true,
   hasUniqueNames: true,

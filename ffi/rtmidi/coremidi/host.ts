@@ -11,6 +11,7 @@ const NOT_ASCII = /[^\0-\x7f]/gu;
 
 export const coreMidi: Api = {
   name: "coremidi",
+  onlyOn: "darwin",
   number: 1,
   // CoreMIDI keeps its list of ports up to date only for the thread that made the first client.
   opensOffThread: false,

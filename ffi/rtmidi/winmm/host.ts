@@ -12,6 +12,7 @@ import { type OutputToken, THREAD_URL, type WinMmSettings } from "./thread.ts";
 
 export const winMm: Api = {
   name: "winmm",
+  onlyOn: "windows",
   number: 4,
   opensOffThread: true,
   // A full name is the device's id, a space, and its name.
